@@ -1,0 +1,1 @@
+"""The logo, the stylesheet and the coastline."""

@@ -1,0 +1,1 @@
+"""Observations, their readers, stations and the error model."""

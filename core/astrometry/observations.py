@@ -1,0 +1,128 @@
+"""Observations as they were reported, with the user's edits beside them and never in their place."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import NamedTuple, Self
+
+from shortarc.core.constants import DAY_S
+from shortarc.core.errors import InputError
+
+MJD_ZERO_DATE = date(1858, 11, 17)
+SIGMA_RANGE_ARCSEC = (1e-4, 3600.0)  # from an occultation's precision to a degree
+
+
+class Utc(NamedTuple):
+    """A UTC clock reading. `seconds` passes 86400 inside a leap second, which one float could not express."""
+
+    day_mjd: int
+    seconds: float
+
+    @property
+    def mjd(self) -> float:
+        """As one number, for ordering and spans; not for dynamics."""
+        return self.day_mjd + self.seconds / DAY_S
+
+    def iso(self, decimals: int = 3) -> str:
+        """As `2008-10-06T06:39:50.688Z`."""
+        day, seconds = self.day_mjd, round(self.seconds, decimals)
+        if self.seconds < DAY_S <= seconds or seconds >= DAY_S + 1:
+            day, seconds = day + 1, 0.0
+        minutes = min(int(seconds // 60), 1439)
+        clock = f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds - 60 * minutes:0{decimals + 2 + bool(decimals)}.{decimals}f}"
+        return f"{MJD_ZERO_DATE + timedelta(days=day)}T{clock}Z"
+
+
+@dataclass(frozen=True, slots=True)
+class GroundSite:
+    """An observer fixed to the Earth, in the terrestrial frame (ITRF)."""
+
+    position_km: tuple[float, float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class SpaceSite:
+    """A spacecraft's geocentric ICRF state at the time of one observation."""
+
+    position_km: tuple[float, float, float]
+    velocity_km_s: tuple[float, float, float] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """One optical position. Sigmas and offsets are on the sky: those in RA include cos(dec)."""
+
+    utc: Utc
+    ra_deg: float
+    dec_deg: float
+    station: str
+    site: GroundSite | SpaceSite
+    magnitude: float | None = None
+    band: str = ""
+    catalogue: str = ""  # the ADES name
+    mode: str = "CCD"  # the ADES name
+    program: str = ""
+    rms_arcsec: tuple[float, float] | None = None  # as the observer reported it
+    correlation: float = 0.0
+    rms_time_s: float | None = None
+    sigma_arcsec: tuple[float, float] | None = None  # final: replaces every rms, floor, factor and timing term
+    included: bool = True
+    offset_arcsec: tuple[float, float] = (0.0, 0.0)  # a trial remeasurement
+
+    def __post_init__(self) -> None:
+        low, high = SIGMA_RANGE_ARCSEC
+        for sigma in self.sigma_arcsec or ():
+            if not low <= sigma <= high:
+                raise InputError(f"A sigma must be above zero, from {low:g} to {high:g} arcsec, not {sigma:g}.")
+        if not all(math.isfinite(offset) and abs(offset) <= high for offset in self.offset_arcsec):
+            raise InputError(f"An offset must be a number of arcseconds, {high:g} at most.")
+
+
+@dataclass(frozen=True, slots=True)
+class Tracklet:
+    """One object's observations in time order. Every method returns a new tracklet."""
+
+    name: str
+    observations: tuple[Observation, ...]
+    warnings: tuple[str, ...] = ()  # what reading repaired or skipped
+    simulated: bool = False
+
+    def __len__(self) -> int:
+        return len(self.observations)
+
+    def first(self, count: int) -> Self:
+        """The first `count` observations that are in use, and any left out among them."""
+        if count < 1:
+            raise InputError(f"The number of observations to keep must be 1 or more, not {count}.")
+        used = [index for index, observation in enumerate(self.observations) if observation.included]
+        return replace(self, observations=self.observations[: used[count - 1] + 1]) if count < len(used) else self
+
+    def with_sigma(self, arcsec: float | Sequence[float]) -> Self:
+        """Give final sigmas: one for all observations, or one for each."""
+        sigmas = list(arcsec) if isinstance(arcsec, Sequence) else [arcsec]
+        if len(sigmas) not in (1, len(self)):
+            raise InputError(f"{len(sigmas)} sigmas were given for {len(self)} observations: give one, or one each.")
+        pairs = zip(self.observations, sigmas * len(self), strict=False)
+        return replace(self, observations=tuple(replace(o, sigma_arcsec=(float(s), float(s))) for o, s in pairs))
+
+    def edit(
+        self,
+        index: int,
+        *,
+        sigma_arcsec: float | tuple[float, float] | None = None,
+        included: bool | None = None,
+        offset_arcsec: tuple[float, float] | None = None,
+    ) -> Self:
+        """Change the sigma, the use or the offset of the observation at `index`, counted from 0."""
+        if not 0 <= index < len(self):
+            raise InputError(f"There is no observation at index {index}: {self.name} has {len(self)}.")
+        edited = self.observations[index]
+        if sigma_arcsec is not None:
+            pair = sigma_arcsec if isinstance(sigma_arcsec, tuple) else (sigma_arcsec, sigma_arcsec)
+            edited = replace(edited, sigma_arcsec=pair)
+        if included is not None:
+            edited = replace(edited, included=included)
+        if offset_arcsec is not None:
+            edited = replace(edited, offset_arcsec=offset_arcsec)
+        return replace(self, observations=(*self.observations[:index], edited, *self.observations[index + 1 :]))

@@ -1,0 +1,1 @@
+"""Time scales, the ephemeris, observers and propagation."""

@@ -1,0 +1,9 @@
+"""The exceptions that shortarc raises on purpose. Each message tells the user what to fix."""
+
+
+class ShortarcError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(ShortarcError, ValueError):
+    """Astrometry, a setting or a stored file cannot be used."""

@@ -1,0 +1,1 @@
+"""What the orbits mean for the Earth: impactors, probability, flag and scrutiny."""
