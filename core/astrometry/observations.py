@@ -69,6 +69,9 @@ class Observation:
     sigma_arcsec: tuple[float, float] | None = None  # final: replaces every rms, floor, factor and timing term
     included: bool = True
     offset_arcsec: tuple[float, float] = (0.0, 0.0)  # a trial remeasurement
+    # An orbit computer's file has weighed its observations already: what it adopted replaces the error model.
+    adopted_error: tuple[float, float, float] | None = None  # the two sigmas in arcsec, and their correlation
+    adopted_bias_arcsec: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         low, high = SIGMA_RANGE_ARCSEC

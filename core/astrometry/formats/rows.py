@@ -1,0 +1,244 @@
+"""Observations from rows of named cells: ADES in any of its forms, and people's own tables."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from shortarc.core.astrometry import remarks, stations
+from shortarc.core.astrometry.catalogues import catalogue_name
+from shortarc.core.astrometry.formats import times, values
+from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names, check_count
+from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, Header
+from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
+from shortarc.core.astrometry.options import AmbiguousInput
+from shortarc.core.constants import EARTH_RADIUS_KM
+from shortarc.core.errors import InputError
+
+NAME_FIELDS = ("permid", "provid", "artsat", "trksub")
+ABSENT = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"})
+MINUTE_TIMING_S = 30.0  # the sigma of a time whose seconds were cut off
+LONGEST_TIMING_S = 86_400.0
+
+Cells = dict[str, str]  # by field; an absent value has no key
+Row = tuple[int, Sequence[str]]
+
+
+def read_rows(header: Header, rows: Sequence[Row], collector: Collector, default_name: str = UNNAMED) -> None:
+    """Read numbered rows under one header. Raises AmbiguousInput if the user must say how."""
+    header.check()
+    check_count(len(rows))
+    columns = list(header.columns.items())
+    table = [(number, _cells(columns, row)) for number, row in rows]
+    reader = _RowReader(header, table, collector)
+    name_fields = [field for field in NAME_FIELDS if field in header.columns] or ["id"]
+    if name_fields == ["id"] and len({cells.get("id") for _, cells in table}) == len(table) > 1:
+        name_fields = []  # it numbers the rows
+    names: Names = (default_name,)
+    for number, cells in table:
+        repairs: list[str] = []
+        if own := tuple(cells[field] for field in name_fields if field in cells):
+            names = own
+        elif header.is_ades:
+            names = (default_name,)
+        elif names != (default_name,):
+            repairs.append(f"it names no object, and was given to {values.quoted(names[0])} like the row above")
+        if "permid" in cells and "provid" in cells:
+            collector.link(cells["provid"], cells["permid"])
+        try:
+            observation = reader.observation(cells, repairs)
+            if cells.get("remarks", "").startswith(remarks.MARK):
+                observation, name = _restore(observation, cells["remarks"])
+                names = names if name is None else (name,)
+        except BadLine as error:
+            looks_like_one = any(re.search(r"\d", cells.get(field, "")) for field in ("ra", "dec", "obstime"))
+            collector.note(number, "skipped", str(error), names if looks_like_one else ())
+            continue
+        collector.add(number, names, observation)
+        for repair in repairs:
+            collector.note(number, "repaired", repair, names)
+
+
+def _cells(columns: list[tuple[str, int]], row: Sequence[str]) -> Cells:
+    return {
+        field: text
+        for field, index in columns
+        if index < len(row) and (text := row[index]) and (text.lower() not in ABSENT or field == "trksub")
+    }
+
+
+def _restore(observation: Observation, text: str) -> tuple[Observation, str | None]:
+    try:
+        return remarks.restore(observation, text)
+    except remarks.NewerFormat:
+        raise
+    except ValueError:
+        raise BadLine(f"the weights that shortarc wrote are damaged ({values.quoted(text)})") from None
+
+
+class _RowReader:
+    """Settles what only a whole column can tell, and then reads one row at a time."""
+
+    def __init__(self, header: Header, table: list[tuple[int, Cells]], collector: Collector) -> None:
+        self.header, self.collector, self.options = header, collector, collector.options
+        self.time_fields = self._time_fields(table)
+        self.is_mjd = any(header.units.get(field) == "mjd" for field in self.time_fields)
+        self.day_first = self._day_first(table)
+        self.ra_unit = self._ra_unit(table)
+        positions = [cells for _, cells in table if "ra" in cells]
+        located = self.options.station or self.options.site or any("stn" in c or "sys" in c for c in positions)
+        if positions and not located:
+            raise AmbiguousInput(
+                "The table names no station: give the MPC code (--station) or the site's coordinates (--site).",
+                "station",
+            )
+        if len(positions) > 1 and all(re.fullmatch(r"[+-]?\d+([.,]\d{0,3})?", c["ra"]) for c in positions):
+            collector.note(0, "flagged", "every RA has three decimals or fewer: rounding may exceed the sigmas")
+
+    def _time_fields(self, table: list[tuple[int, Cells]]) -> tuple[str, ...]:
+        """The columns that, joined, give a date and a time of day."""
+        choices = (
+            ("date", "time"), ("date", "obstime"), ("obstime",), ("mjd",), ("jd",), ("year", "month", "day", "time"),
+            ("year", "month", "day", "obstime"), ("year", "month", "day"), ("date",), ("time",),
+        )  # fmt: skip
+        present = [fields for fields in choices if all(field in self.header.columns for field in fields)]
+
+        def readable(fields: tuple[str, ...]) -> int:
+            texts = [" ".join(cells.get(field, "") for field in fields) for _, cells in table[:20]]
+            return sum(2 - times.lacks_seconds(text) for text in texts if times.is_time(text))
+
+        return max(present, key=readable) if len(present) > 1 else next(iter(present), ())
+
+    def _time_text(self, cells: Cells) -> str:
+        return " ".join([cells.get(field, "") for field in self.time_fields]).strip()
+
+    def _day_first(self, table: list[tuple[int, Cells]]) -> bool:
+        dates = [(n, pair) for n, cells in table if (pair := times.day_and_month(self._time_text(cells)))]
+        headed = {self.header.units.get(field) for field in self.time_fields} & {"dmy", "mdy"}
+        if order := next(iter(headed), self.options.date_order):
+            return order == "dmy"
+        shown = {first > 12 for _, (first, second) in dates if (first > 12) != (second > 12)}
+        doubtful = [(number, pair) for number, pair in dates if pair[0] != pair[1]]
+        if len(shown) == 1 or not doubtful:
+            return True in shown
+        number, (first, second) = doubtful[0]
+        raise AmbiguousInput(
+            f"The date {first:02d}/{second:02d} on {self.collector.unit.lower()} {number} is ambiguous: the table does "
+            "not settle whether the day or the month comes first. Give the date order, dmy or mdy (--date-order).",
+            "date_order",
+            ("dmy", "mdy"),
+        )
+
+    def _ra_unit(self, table: list[tuple[int, Cells]]) -> str:
+        """The unit of a decimal RA."""
+        if unit := self.header.units.get("ra") or ("deg" if self.header.is_ades else self.options.ra_unit):
+            return unit
+        texts = [(number, values.decimal_text(cells.get("ra", ""))) for number, cells in table]
+        decimals = [(number, float(text)) for number, text in texts if re.fullmatch(r"\+?\d{1,3}(\.\d*)?", text)]
+        large = [number for number, value in decimals if value > 24]
+        where = self.collector.unit.lower()
+        if decimals and not large:
+            raise AmbiguousInput(
+                f"The RA {decimals[0][1]:g} on {where} {decimals[0][0]} is ambiguous: no RA is over 24 and the column "
+                "has no unit, so it may be degrees or hours. Give the RA unit, deg or hours (--ra-unit).",
+                "ra_unit",
+                ("deg", "hours"),
+            )
+        if 0 < len(large) < len(decimals) / 2:
+            self.collector.note(0, "flagged", f"every RA was read as degrees, because {where} {large[0]} is over 24")
+        return "deg"
+
+    def observation(self, cells: Cells, repairs: list[str]) -> Observation:
+        """One row's observation. Raises BadLine."""
+        if cells.get("deprecated", "").upper() == "X":
+            raise BadLine("the MPC has superseded this record (deprecated X)")
+        if "ra" not in cells and "dec" not in cells:
+            kinds = "; offsets, occultations and radar are not used" if self.header.is_ades else ""
+            raise BadLine(f"it has no RA and Dec{kinds}")
+        time = self._time_text(cells)
+        utc = times.parse_time(time, repairs, day_first=self.day_first, is_mjd=self.is_mjd)
+        ra, dec = values.checked_position(self._angle(cells, "ra", repairs), self._angle(cells, "dec", repairs))
+        station, site = self._observer(cells, repairs)
+        magnitude = values.magnitude(cells.get("mag") or cells.get("vmag", ""), repairs)
+        band = "" if magnitude is None else cells.get("band", "" if "mag" in cells else "V")
+        observation = Observation(
+            utc, ra, dec, station, site, magnitude, band, catalogue_name(cells.get("astcat", "")),
+            cells.get("mode", "CCD").upper(), cells.get("prog", ""), self._rms(cells, repairs),
+            _correlation(cells), _timing(cells),
+        )  # fmt: skip
+        if not utc.seconds % 60 and observation.rms_time_s is None and times.lacks_seconds(time):
+            repairs.append(f"its time has no seconds, so it was given a timing sigma of {MINUTE_TIMING_S:g} s")
+            return replace(observation, rms_time_s=MINUTE_TIMING_S)
+        return observation
+
+    def _angle(self, cells: Cells, field: str, repairs: list[str]) -> float:
+        """RA or Dec in degrees. A mark in the cell wins over the column's unit."""
+        text, what = cells.get(field, ""), "RA" if field == "ra" else "Dec"
+        unit = self.ra_unit if field == "ra" else self.header.units.get("dec") or "deg"
+        if not values.is_sexagesimal(text):
+            if text[-1:].isdigit() or not (marked := re.fullmatch(r"(.*\d) ?(?:(h)|°|º|deg|d)", text)):
+                return values.number(text, what) * DEGREES_PER[unit]
+            return values.number(marked[1], what) * (15 if marked[2] else 1)
+        in_hours = field == "ra" and not re.search("[°ºd]", text)
+        if in_hours and self.header.units.get("ra") == "deg":
+            repairs.append("its RA is sexagesimal, so it was read as hours although the column says degrees")
+        return values.sexagesimal(text, what, repairs) * (15 if in_hours else 1)
+
+    def _rms(self, cells: Cells, repairs: list[str]) -> tuple[float, float] | None:
+        fields = [field for field in ("rmsra", "rmsdec") if field in cells] or (["rms"] * 2 if "rms" in cells else [])
+        if not fields:
+            return None
+        if len(fields) == 1:
+            repairs.append("it has an rms for only one of RA and Dec, which was used for both")
+        ra, dec = (
+            values.checked_sigma(values.number(cells[f].rstrip('"″'), "rms") * ARCSEC_PER[self.header.units[f]], "rms")
+            for f in (fields[0], fields[-1])
+        )
+        return ra, dec
+
+    def _observer(self, cells: Cells, repairs: list[str]) -> tuple[str, GroundSite | SpaceSite]:
+        code = cells.get("stn", "")
+        if code and not stations.is_listed(code):
+            code = code.upper()
+            if digits := re.fullmatch(r"'?(\d{1,3})(?:[.,]0+)?", code, re.ASCII):
+                repairs.append(f"the station {code} was read as {digits[1].zfill(3)}")
+                code = digits[1].zfill(3)
+        if "sys" not in cells and "pos1" not in cells:
+            return self.collector.ground(code)
+        return code or stations.NO_CODE, _given_site(cells)
+
+
+def _given_site(cells: Cells) -> GroundSite | SpaceSite:
+    system = cells.get("sys", "").upper()
+    if values.number(cells.get("ctr", "399"), "centre") != 399:
+        raise BadLine("the observer's position is not measured from the Earth's centre (ctr 399)")
+    position = [values.number(cells.get(f"pos{axis}", ""), f"observer's pos{axis}") for axis in "123"]
+    if system in ("ICRF_KM", "ICRF_AU"):
+        has_velocity = any(f"vel{axis}" in cells for axis in "123")
+        velocity = [values.number(cells.get(f"vel{a}", ""), f"observer's vel{a}") for a in "123" if has_velocity]
+        return values.space_site(position, velocity or None, in_au=system == "ICRF_AU")
+    if system == "ITRF":
+        if not 0.99 < math.hypot(*position[1:]) / EARTH_RADIUS_KM < 1.02:
+            raise BadLine("the observer's ITRF position is not on the Earth")
+        return stations.cylindrical_site(*position)
+    if system != "WGS84":
+        raise BadLine(f"the observer's sys is {values.quoted(system)}, not ICRF_KM, ICRF_AU, WGS84 or ITRF")
+    try:
+        return stations.geodetic_site(*position)
+    except InputError as error:
+        raise BadLine(str(error)) from None
+
+
+def _correlation(cells: Cells) -> float:
+    correlation = values.number(cells["rmscorr"], "correlation") if "rmscorr" in cells else 0.0
+    if not -1 < correlation < 1:
+        raise BadLine(f"the correlation is {correlation:g}, but must lie strictly between -1 and 1")
+    return correlation
+
+
+def _timing(cells: Cells) -> float | None:
+    """The random and the systematic time error together."""
+    parts = [values.number(cells[field], "time error") for field in ("rmstime", "unctime") if field in cells]
+    if parts and not 0 <= min(parts) <= max(parts) <= LONGEST_TIMING_S:
+        raise BadLine(f"a time error must be from 0 to {LONGEST_TIMING_S:g} s")
+    return math.hypot(*parts) if parts else None
