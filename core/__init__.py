@@ -1,1 +1,29 @@
-"""The science of shortarc."""
+"""From a tracklet to its impact probability, by the method of Spoto et al. 2018.
+
+>>> from shortarc.core import assess, read
+>>> assess(read("tracklet.obs").tracklet()).impact_probability  # doctest: +SKIP
+
+The names in `__all__` are the public API, and keep working in every later release. The modules beneath are not.
+"""
+
+from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.reading import ReadOptions, parse, read
+from shortarc.core.errors import InputError
+from shortarc.core.hazard.assessment import Assessment
+from shortarc.core.hazard.scrutiny import cautious
+from shortarc.core.pipeline import assess
+from shortarc.core.settings import Settings
+from shortarc.core.summary import summarise
+
+__all__ = [
+    "Assessment",
+    "InputError",
+    "ReadOptions",
+    "Settings",
+    "Tracklet",
+    "assess",
+    "cautious",
+    "parse",
+    "read",
+    "summarise",
+]

@@ -7,3 +7,7 @@ class ShortarcError(Exception):
 
 class InputError(ShortarcError, ValueError):
     """Astrometry, a setting or a stored file cannot be used."""
+
+
+class ArcTooLong(InputError):
+    """The observations span more than 30 days."""

@@ -1,0 +1,105 @@
+"""REBOUND, the authority beside the compiled propagator: IAS15 with the Sun, the Moon and the planets as N bodies.
+
+Only `steps` is called, because `integrate` would take over Ctrl-C for the whole process.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from shortarc.core.constants import EARTH_RADIUS, GM_EARTH, MOON_RADIUS, Floats
+from shortarc.core.dynamics.elements import Conics
+from shortarc.core.dynamics.ephemeris import GM, MOON, planetary_states
+from shortarc.core.dynamics.propagation import Encounters, Fate
+from shortarc.core.threads import share
+
+_EARTH, _ASTEROID = len(GM), len(GM) + 1
+_LONGEST_STEP = 0.2  # of the time to cross the distance to the Earth or the Moon: no step can jump over a graze
+_INSIDE_STEP = np.linspace(0.0, 1.0, 513)[:, None]
+
+
+def _massive_states(epoch_mjd: float) -> Floats:
+    """Barycentric states of the tabulated bodies, then the Earth."""
+    earth, bodies = planetary_states(np.array([epoch_mjd]))
+    return np.vstack([bodies[0] + earth, earth])
+
+
+def _simulation(massive: Floats, state: Floats) -> Any:
+    import rebound  # on demand: most objects never need it
+
+    simulation = rebound.Simulation()
+    simulation.G = 1.0
+    for gm, (x, y, z, vx, vy, vz) in zip([*GM, GM_EARTH, 0.0], [*massive, massive[-1] + state], strict=True):
+        simulation.add(m=gm, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
+    simulation.N_active = _ASTEROID
+    return simulation
+
+
+def _steps(massive: Floats, state: Floats, days: float) -> Iterator[tuple[float, list[float], list[float]]]:
+    """The day and the asteroid's states relative to the Earth and to the Moon, at the start and after each step."""
+    simulation = _simulation(massive, state)
+    asteroid, earth, moon = (simulation.particles[index] for index in (_ASTEROID, _EARTH, MOON))
+    simulation.dt = 0.5
+    while True:
+        own = asteroid.xyz + asteroid.vxyz
+        relative = [[a - b for a, b in zip(own, body.xyz + body.vxyz, strict=True)] for body in (earth, moon)]
+        yield simulation.t, relative[0], relative[1]
+        if simulation.t >= days - 1e-12:
+            return
+        crossing = min(math.hypot(*part[:3]) / math.hypot(*part[3:]) for part in relative)
+        simulation.dt = min(simulation.dt, _LONGEST_STEP * crossing, days - simulation.t)
+        simulation.steps(1)
+
+
+def _approaching(state: list[float]) -> bool:
+    return state[0] * state[3] + state[1] * state[4] + state[2] * state[5] < 0
+
+
+def _lowest(before: list[float], after: list[float], h: float, radius: float) -> tuple[float, Floats]:
+    """Where in a step the distance first falls under `radius` or, if it never does, is least: the time and state."""
+    start, end, s = np.array(before), np.array(after), _INSIDE_STEP
+    rise, first, last = end[:3] - start[:3], h * start[3:], h * end[3:]
+    c2, c3 = 3 * rise - 2 * first - last, first + last - 2 * rise
+    path = np.hstack([start[:3] + s * (first + s * (c2 + s * c3)), (first + s * (2 * c2 + 3 * s * c3)) / h])
+    distance = np.linalg.norm(path[:, :3], axis=1)
+    index = int(np.argmax(distance < radius) if distance.min() < radius else distance.argmin())
+    return h * float(s[index, 0]), path[index]
+
+
+def _encounter(massive: Floats, state: Floats, days: float) -> list[float]:
+    steps = _steps(massive, state, days)
+    then, earth_then, moon_then = next(steps)
+    closest = [math.hypot(*earth_then[:3]), then, *earth_then]
+    for now, earth, moon in steps:
+        when, lowest = now, earth
+        if (_approaching(earth_then) and not _approaching(earth)) or math.hypot(*earth[:3]) < EARTH_RADIUS:
+            into, inside = _lowest(earth_then, earth, now - then, EARTH_RADIUS)
+            when, lowest = then + into, list(inside)
+            if math.hypot(*lowest[:3]) < EARTH_RADIUS:
+                return [Fate.HITS_EARTH, Conics.of(inside[None], GM_EARTH).q[0], when, *lowest]
+        closest = min(closest, [math.hypot(*lowest[:3]), when, *lowest])
+        near_moon = math.hypot(*moon[:3]) < 2 * MOON_RADIUS
+        if near_moon and math.hypot(*_lowest(moon_then, moon, now - then, MOON_RADIUS)[1][:3]) < MOON_RADIUS:
+            return [Fate.HITS_MOON, *closest]
+        then, earth_then, moon_then = now, earth, moon
+    return [Fate.MISSES, *closest]
+
+
+def rebound_encounters(states: Floats, epoch_mjd: float, end_mjd: float) -> Encounters:
+    """The same as `propagation.encounters`, by REBOUND."""
+    massive, out = _massive_states(epoch_mjd), np.empty((len(states), 9))
+
+    def run(first: int, stride: int) -> None:
+        for index in range(first, len(states), stride):
+            out[index] = _encounter(massive, states[index], end_mjd - epoch_mjd)
+
+    share(run, len(states))
+    return Encounters.from_rows(out, epoch_mjd)
+
+
+def rebound_path(state: Floats, epoch_mjd: float, end_mjd: float) -> tuple[Floats, Floats]:
+    """The times (MJD, TDB) and geocentric states of one orbit at each of REBOUND's steps."""
+    days, geocentric, _ = zip(*_steps(_massive_states(epoch_mjd), state, end_mjd - epoch_mjd), strict=True)
+    return epoch_mjd + np.array(days), np.array(geocentric)

@@ -1,0 +1,65 @@
+"""What an observer sees: astrometric directions, and brightness."""
+
+import numpy as np
+
+from shortarc.core.constants import GM_SUN, LIGHT_SPEED, Floats
+from shortarc.core.dynamics.ephemeris import Ephemeris
+from shortarc.core.dynamics.propagation import states_at
+
+SLOPE_PARAMETER = 0.15  # G of the H-G system
+ASSUMED_ALBEDO = 0.14  # the value behind the usual '140 m at H = 22'
+_LARGEST_PHASE = np.radians(150.0)  # the H-G law is meaningless towards 180 degrees
+
+
+def unit_vectors(ra: Floats, dec: Floats) -> Floats:
+    """Directions (..., 3) from angles."""
+    return np.stack([np.cos(dec) * np.cos(ra), np.cos(dec) * np.sin(ra), np.sin(dec)], axis=-1)
+
+
+def angles(vectors: Floats) -> tuple[Floats, Floats]:
+    """RA in [0, 2 pi) and Dec of vectors (..., 3) of any length."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.arctan2(y, x) % (2 * np.pi), np.arctan2(z, np.hypot(x, y))
+
+
+def sky_axes(ra: Floats, dec: Floats) -> Floats:
+    """Rows (..., 3, 3) of the direction itself, east and north."""
+    east = np.stack([-np.sin(ra), np.cos(ra), np.zeros_like(ra)], axis=-1)
+    return np.stack([unit_vectors(ra, dec), east, unit_vectors(ra, dec + np.pi / 2)], axis=-2)
+
+
+def sky_offsets(axes: Floats, vectors: Floats) -> Floats:
+    """East and north offsets (..., 2) of vectors from the centres of `sky_axes`, in radians (stereographic)."""
+    local = np.einsum("...ij,...j->...i", axes, vectors)
+    return 2 * local[..., 1:] / (np.linalg.norm(local, axis=-1, keepdims=True) + local[..., :1])
+
+
+def lines_of_sight(states: Floats, epoch_mjd: float, mjd_tdb: Floats, observers: Floats) -> Floats:
+    """Vectors (n, m, 3) from m geocentric observer positions to n orbits, with light time and no aberration.
+
+    NaN once an orbit has struck a body.
+    """
+    ephemeris = Ephemeris.covering(mjd_tdb.min(), mjd_tdb.max())
+    there = states_at(states, epoch_mjd, mjd_tdb)
+    geometric, velocity = there[..., :3] - observers, there[..., 3:] + ephemeris.earth(mjd_tdb)[:, 3:]
+    sunward = ephemeris.sun(mjd_tdb)[:, :3] - there[..., :3]
+    fall = GM_SUN * sunward / np.linalg.norm(sunward, axis=-1, keepdims=True) ** 3
+    seen = geometric
+    for _ in range(2):
+        delay = np.linalg.norm(seen, axis=-1, keepdims=True) / LIGHT_SPEED
+        seen = geometric - delay * velocity + delay**2 / 2 * fall
+    return seen
+
+
+def dimming_mag(from_observer: Floats, from_sun: Floats) -> Floats:
+    """V - H, for an object at the given vectors (..., 3) in au: the H-G law of Bowell et al. 1989."""
+    distances = np.linalg.norm(from_observer, axis=-1) * np.linalg.norm(from_sun, axis=-1)
+    phase = np.arccos(np.clip((from_observer * from_sun).sum(axis=-1) / distances, np.cos(_LARGEST_PHASE), 1.0))
+    half = np.tan(phase / 2)
+    lit = (1 - SLOPE_PARAMETER) * np.exp(-3.33 * half**0.63) + SLOPE_PARAMETER * np.exp(-1.87 * half**1.22)
+    return 5 * np.log10(distances) - 2.5 * np.log10(lit)
+
+
+def diameter_m(h_mag: Floats, albedo: float = ASSUMED_ALBEDO) -> Floats:
+    """The diameter of a sphere of that absolute magnitude."""
+    return 1329e3 / np.sqrt(albedo) * 10 ** (-h_mag / 5)

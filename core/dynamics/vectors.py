@@ -1,0 +1,55 @@
+"""Three-vectors for kernels. Tuples stay in registers, where arrays would need the heap."""
+
+import math
+
+from shortarc.core.compiled import inline
+from shortarc.core.constants import Floats
+
+Vector = tuple[float, float, float]
+
+
+@inline
+def load(array: Floats, start: int) -> Vector:
+    return array[start], array[start + 1], array[start + 2]
+
+
+@inline
+def store(array: Floats, start: int, a: Vector) -> None:
+    array[start], array[start + 1], array[start + 2] = a
+
+
+@inline
+def add(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@inline
+def sub(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inline
+def scaled(k: float, a: Vector) -> Vector:
+    return k * a[0], k * a[1], k * a[2]
+
+
+@inline
+def moved(a: Vector, k: float, b: Vector) -> Vector:
+    """a + k b."""
+    return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]
+
+
+@inline
+def mixed(j: float, a: Vector, k: float, b: Vector) -> Vector:
+    """j a + k b."""
+    return j * a[0] + k * b[0], j * a[1] + k * b[1], j * a[2] + k * b[2]
+
+
+@inline
+def dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inline
+def norm(a: Vector) -> float:
+    return math.sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])

@@ -1,0 +1,49 @@
+"""Judging the fit absolutely. Chi is relative to the best orbit, so it looks healthy even when nothing fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.weights import Weights
+from shortarc.core.constants import ARCSEC, Floats, Indices
+from shortarc.core.ranging.arc import LONGEST_ARC_DAYS, Arc
+
+NO_FIT_SIGMAS = 3.0  # the median normalised residual past which an orbit does not fit
+POOR_REDUCED_CHI2 = 3.0
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well one orbit fits a tracklet. Arrays have a row for every observation, those left out too."""
+
+    residuals_arcsec: Floats  # (n, 2), observed minus computed, east and north; NaN where the orbit does not reach
+    normalised: Floats  # the length of each observation's residuals, in sigmas
+    used: Indices
+
+    @classmethod
+    def of(cls, state: Floats, arc: Arc, tracklet: Tracklet, weights: Weights) -> "Fit":
+        """For a geocentric state at the arc's epoch."""
+        near = [abs(o.utc.mjd - arc.epoch_mjd) < 2 * LONGEST_ARC_DAYS for o in tracklet.observations]
+        shown = arc if sum(near) == len(arc) else Arc.of(tracklet, weights, np.flatnonzero(near))
+        residuals, normalised = np.full((len(tracklet), 2), np.nan), np.full(len(tracklet), np.nan)
+        residuals[shown.rows] = shown.residuals(state, arc.epoch_mjd)
+        normalised[shown.rows] = shown.normalised(residuals[shown.rows])
+        return cls(residuals / ARCSEC, normalised, arc.rows)
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.normalised[self.used]))
+
+    @property
+    def acceptable(self) -> bool:
+        return self.median <= NO_FIT_SIGMAS
+
+    @property
+    def reduced_chi2(self) -> float:
+        """The sum of squares for each degree of freedom. Six elements are fitted, but at least two degrees count."""
+        return float((self.normalised[self.used] ** 2).sum() / max(2, 2 * len(self.used) - 6))
+
+    def worst(self, count: int = 3) -> list[int]:
+        """The rows in use with the largest normalised residuals, worst first."""
+        return [int(row) for row in self.used[np.argsort(-self.normalised[self.used], kind="stable")[:count]]]

@@ -1,0 +1,120 @@
+"""The weighted arc: the observations in use, as arrays, with their times in TDB and their observers."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shortarc.core.astrometry.observations import GroundSite, SpaceSite, Tracklet
+from shortarc.core.astrometry.weights import Weights
+from shortarc.core.constants import ARCSEC, DAY_MINUTES, DAY_S, HORIZON_DAYS, Floats, Indices
+from shortarc.core.dynamics.observers import observer_positions
+from shortarc.core.dynamics.sky import lines_of_sight, sky_axes, sky_offsets
+from shortarc.core.dynamics.timescales import to_tdb
+from shortarc.core.errors import ArcTooLong, InputError
+
+LONGEST_ARC_DAYS = 30.0
+_MAGNITUDES_AVERAGED = 10  # those nearest the epoch, because an impactor brightens along its arc
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Observations ready to be fitted."""
+
+    rows: Indices  # where each stands in its tracklet
+    mjd_tdb: Floats
+    axes: Floats  # (n, 3, 3): the observed direction, east and north
+    covariance: Floats  # (n, 2, 2), rad^2, east and north
+    observers: Floats  # (n, 3), geocentric
+    stations: tuple[str, ...]
+    sites: tuple[GroundSite | SpaceSite, ...]
+    v_mag: Floats  # NaN where missing
+
+    @classmethod
+    def of(cls, tracklet: Tracklet, weights: Weights, rows: Indices) -> "Arc":
+        """The given rows of a tracklet, whether in use or not."""
+        chosen = [tracklet.observations[row] for row in rows]
+        times, sites = to_tdb([o.utc for o in chosen]), tuple(o.site for o in chosen)
+        return cls(
+            rows=rows,
+            mjd_tdb=times,
+            axes=sky_axes(weights.ra[rows], weights.dec[rows]),
+            covariance=weights.covariance_arcsec2[rows] * ARCSEC**2,
+            observers=observer_positions(sites, times),
+            stations=tuple(o.station for o in chosen),
+            sites=sites,
+            v_mag=weights.v_mag[rows],
+        )
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def weight(self) -> Floats:
+        """One weight for each observation, summing to 1: the inverse of its mean variance."""
+        inverse = 1 / (self.covariance[:, 0, 0] + self.covariance[:, 1, 1])
+        return inverse / inverse.sum()
+
+    @property
+    def epoch_mjd(self) -> float:
+        """The weighted mean time."""
+        return float(self.mjd_tdb[0] + self.weight @ (self.mjd_tdb - self.mjd_tdb[0]))
+
+    @property
+    def horizon_mjd(self) -> float:
+        """The end of the search for impacts."""
+        return float(self.mjd_tdb[-1] + HORIZON_DAYS)
+
+    @property
+    def minutes(self) -> float:
+        return float(self.mjd_tdb[-1] - self.mjd_tdb[0]) * DAY_MINUTES
+
+    @property
+    def whitening(self) -> Floats:
+        """Matrices (n, 2, 2) that turn residuals into independent ones of unit variance."""
+        return np.linalg.inv(np.linalg.cholesky(self.covariance))
+
+    @property
+    def epoch_v_mag(self) -> float | None:
+        """The mean V magnitude around the epoch, if there is one."""
+        known = np.flatnonzero(np.isfinite(self.v_mag))
+        nearest = known[np.argsort(np.abs(self.mjd_tdb[known] - self.epoch_mjd), kind="stable")[:_MAGNITUDES_AVERAGED]]
+        return float(self.v_mag[nearest].mean()) if len(known) else None
+
+    def residuals(self, state: Floats, epoch_mjd: float) -> Floats:
+        """Observed minus computed (n, 2), east and north in radians, for one geocentric state."""
+        return -sky_offsets(self.axes, lines_of_sight(state[None], epoch_mjd, self.mjd_tdb, self.observers)[0])
+
+    def normalised(self, residuals: Floats) -> Floats:
+        """The length of each observation's two residuals, in sigmas."""
+        return np.linalg.norm(np.einsum("nij,nj->ni", self.whitening, residuals), axis=1)
+
+
+def within_days(tracklet: Tracklet, days: float, *, last: bool = False) -> Tracklet:
+    """The observations of the first or the last `days` of a tracklet, with a warning that counts the rest."""
+    if not days > 0:
+        raise InputError(f"The number of days must be above zero, not {days:g}.")
+    times = [o.utc.mjd for o in tracklet.observations if o.included] or [0.0]
+    end = max(times) if last else min(times)
+    kept = tuple(o for o in tracklet.observations if abs(o.utc.mjd - end) <= days)
+    if len(kept) == len(tracklet):
+        return tracklet
+    note = f"Only the {'last' if last else 'first'} {days:g} days are used: {len(kept)} of {len(tracklet)} positions."
+    return replace(tracklet, observations=kept, warnings=(*tracklet.warnings, note))
+
+
+def weighted_arc(tracklet: Tracklet, weights: Weights) -> Arc:
+    """The observations that the user has left in. Raises `InputError` if they cannot make a short arc."""
+    rows = np.flatnonzero([o.included for o in tracklet.observations])
+    if len(rows) < 2:
+        count = "only one observation" if len(rows) else "no observation"
+        raise InputError(f"{tracklet.name} has {count} in use. Two or more are needed to measure its motion.")
+    rows = rows[np.argsort([tracklet.observations[row].utc.mjd for row in rows], kind="stable")]
+    days = tracklet.observations[rows[-1]].utc.mjd - tracklet.observations[rows[0]].utc.mjd
+    if days * DAY_S < 0.01:
+        raise InputError(f"All observations of {tracklet.name} have the same time. Two distinct times are needed.")
+    if days > LONGEST_ARC_DAYS:
+        raise ArcTooLong(
+            f"{tracklet.name} spans {days:,.1f} days, and shortarc takes arcs of up to {LONGEST_ARC_DAYS:.0f}. "
+            f"Use its first or its last {LONGEST_ARC_DAYS:.0f} days."
+        )
+    return Arc.of(tracklet, weights, rows)

@@ -1,0 +1,103 @@
+"""The doubly constrained differential corrections: the best attributable at a fixed range and range rate."""
+
+import math
+
+from shortarc.core.compiled import inline, routine
+from shortarc.core.dynamics.vectors import Vector, dot, load, mixed, moved, scaled, sub
+from shortarc.core.ranging.design import Problem, Record, normal_equations
+
+_MOST_ITERATIONS = 12
+# Residuals are linear in the attributable over far more than a sigma, so a correction this small in chi^2 is exact.
+_LINEAR_CHI2 = 1.0
+_LINEAR_SHARE = 1e-4  # of the sum of squares, where that is larger
+_LARGEST_CORRECTION = 0.5  # rad
+
+
+@inline
+def _from_observer(setting: Record, seen: Record, rho: float, rho_dot: float) -> Vector:
+    """Where the object was at one observation, relative to the reference observer at the epoch."""
+    distance = max(rho + rho_dot * (seen.day - setting.day), 0.1 * rho)
+    return moved(sub(load(seen.observer, 0), load(setting.observer, 0)), distance, load(seen.direction, 0))
+
+
+@routine
+def _guess(problem: Problem, work: Record) -> None:
+    """A first attributable: uniform motion through two of the observations."""
+    setting = problem.setting[0]
+    early, late = problem.observations[setting.pair[0]], problem.observations[setting.pair[1]]
+    a, b = _from_observer(setting, early, work.rho, work.rho_dot), _from_observer(setting, late, work.rho, work.rho_dot)
+    share = (setting.day - early.day) / (late.day - early.day)
+    line = mixed(1 - share, a, share, b)
+    velocity = sub(scaled(1 / (late.day - early.day), sub(b, a)), load(setting.observer, 3))
+    centre = load(setting.axes, 0)
+    depth = max(dot(line, centre), 0.1 * work.rho)
+    for k in range(2):
+        axis = load(setting.axes, 3 + 3 * k)
+        work.attributable[k] = dot(line, axis) / depth
+        work.attributable[2 + k] = (dot(velocity, axis) - work.attributable[k] * dot(velocity, centre)) / depth
+
+
+@routine
+def _eliminate(work: Record) -> bool:
+    """Factor C_A out of the normal equations, and solve for dA*/d(rho, rho-dot) and the correction to A.
+
+    What remains in the last three rows is E^T E, E^T xi and the sum of squares after that correction, where
+    E = B_rho + B_A dA*/d(rho, rho-dot).
+    """
+    m = work.normal
+    for k in range(4):
+        if not m[k, k] > 0:
+            return False
+        m[k, k] = math.sqrt(m[k, k])
+        for i in range(k + 1, 7):
+            m[i, k] /= m[k, k]
+            for j in range(k + 1, i + 1):
+                m[i, j] -= m[i, k] * m[j, k]
+    for row in range(3):
+        for k in range(3, -1, -1):
+            total = -m[4 + row, k]
+            for i in range(k + 1, 4):
+                total -= m[i, k] * work.slope[row, i]
+            work.slope[row, k] = total / m[k, k]
+    return True
+
+
+@routine
+def _correct(problem: Problem, work: Record) -> bool:
+    previous, length = math.inf, 0.0
+    for _ in range(_MOST_ITERATIONS):
+        if normal_equations(problem, work) and work.normal[6, 6] < previous:
+            previous = work.normal[6, 6]
+            if not _eliminate(work):
+                return False
+            length = min(1.0, _LARGEST_CORRECTION / math.hypot(work.slope[2, 0], work.slope[2, 1]))
+            for k in range(4):
+                work.attributable[k] += length * work.slope[2, k]
+            if previous - work.normal[6, 6] < max(_LINEAR_CHI2, _LINEAR_SHARE * previous):
+                work.sum_squares = max(0.0, work.normal[6, 6])
+                return True
+        elif length < 0.2:
+            return False
+        else:
+            length /= 2
+            for k in range(4):
+                work.attributable[k] -= length * work.slope[2, k]
+    return False
+
+
+@routine
+def fit_at(problem: Problem, rho: float, rho_dot: float, work: Record) -> bool:
+    """Move `work` to the point of the manifold at this range and range rate. False if there is none.
+
+    The corrections start from the orbit that `work` held, if any, carried along the manifold's tangent.
+    """
+    warm = work.sum_squares < math.inf
+    if warm:
+        outward = work.rho * (1.0 - work.rho / rho)  # parallax goes as 1 / rho
+        for k in range(4):
+            work.attributable[k] += work.slope[0, k] * outward + work.slope[1, k] * (rho_dot - work.rho_dot)
+    work.rho, work.rho_dot, work.sum_squares = rho, rho_dot, math.inf
+    if warm and _correct(problem, work):
+        return True
+    _guess(problem, work)
+    return _correct(problem, work)

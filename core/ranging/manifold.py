@@ -1,0 +1,207 @@
+"""The Manifold Of Variations of one arc: its attributable and region, its best and nominal orbits, and its points."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.weights import Weights
+from shortarc.core.compiled import kernel
+from shortarc.core.constants import GM_SUN, Floats
+from shortarc.core.dynamics.elements import Conics
+from shortarc.core.dynamics.ephemeris import Ephemeris
+from shortarc.core.dynamics.sky import lines_of_sight
+from shortarc.core.errors import InputError
+from shortarc.core.ranging.arc import Arc, weighted_arc
+from shortarc.core.ranging.attributable import Attributable, Curvature, Track, fit_track, reference_states
+from shortarc.core.ranging.corrections import fit_at
+from shortarc.core.ranging.design import WORK, Problem, Records, pose
+from shortarc.core.ranging.orbits import ORBIT, UNFITTED, describe, propagate, select
+from shortarc.core.ranging.region import AdmissibleRegion
+from shortarc.core.ranging.valley import RATE, SUM_SQUARES, Valley, X
+from shortarc.core.settings import PRIORS, Prior
+from shortarc.core.threads import share
+
+COBWEB_SNR = 3.0
+_POLYNOMIAL_DAYS = 0.25  # over a longer arc the Earth's turning bends the track more than a quadratic can follow
+_POLYNOMIAL_RESIDUAL = 3.0  # sigmas, in the median
+
+
+@kernel
+def _fit_paths(
+    first: int, stride: int, problem: Problem, prior: int, points: Floats, works: Records, out: Records
+) -> None:
+    """Fit (path, step, 2) points, each from the one before it. A point at a NaN range is passed over."""
+    for path in range(first, len(points), stride):
+        work = works[path]
+        work.sum_squares = math.inf
+        for index in range(points.shape[1]):
+            out[path, index].kind = UNFITTED
+            if points[path, index, 0] > 0:
+                fit_at(problem, points[path, index, 0], points[path, index, 1], work)
+                describe(problem, work, prior, out[path, index])
+
+
+@kernel
+def _propagate_all(first: int, stride: int, problem: Problem, worst: float, screen: bool, orbits: Records) -> None:
+    for block in range(64 * first, len(orbits), 64 * stride):
+        for index in range(block, min(block + 64, len(orbits))):
+            if orbits[index].sum_squares < worst:
+                propagate(problem, orbits[index], screen)
+
+
+def _fit(problem: Problem, points: Floats, prior: Prior = "manifold") -> tuple[Records, Records]:
+    """Orbits (path, step), and the workspace of the last point of each path."""
+    out, works = np.empty(points.shape[:2], ORBIT), np.empty(len(points), WORK)
+    share(_fit_paths, len(points), problem, PRIORS.index(prior), np.ascontiguousarray(points), works, out)
+    return out, works
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One point of the manifold."""
+
+    rho: float
+    rho_dot: float
+    state: Floats  # geocentric, at the epoch
+    sum_squares: float
+    normal: Floats  # E^T E: the inverse of the covariance of range and range rate
+    gradient: Floats  # E^T xi
+
+    @classmethod
+    def at(cls, problem: Problem, rho: float, rho_dot: float) -> "Solution | None":
+        orbits, works = _fit(problem, np.array([[[rho, rho_dot]]]))
+        orbit, m = orbits[0, 0], works[0]["normal"]
+        if orbit["kind"] == UNFITTED:
+            return None
+        normal = np.array([[m[4, 4], m[5, 4]], [m[5, 4], m[5, 5]]])
+        return cls(rho, rho_dot, orbit["state"], float(orbit["sum_squares"]), normal, m[6, 4:6])
+
+    @classmethod
+    def deepest(cls, problem: Problem, minima: Floats) -> "Solution | None":
+        return cls.at(problem, math.exp(minima[0, X]), minima[0, RATE]) if len(minima) else None
+
+
+def _unconstrained(problem: Problem, start: Solution | None) -> Solution | None:
+    """Gauss-Newton on all six elements, from near a minimum. None if it does not converge at a positive range."""
+    for _ in range(8):
+        if start is None or not start.normal[0, 0] * start.normal[1, 1] * (1 - 1e-13) > start.normal[0, 1] ** 2:
+            return None
+        change = -np.linalg.solve(start.normal, start.gradient)
+        if -change @ start.gradient < 1e-3 + 1e-6 * start.sum_squares:
+            return start
+        start = Solution.at(problem, start.rho + change[0], start.rho_dot + change[1])
+    return None
+
+
+def _nominal(problem: Problem, valley: Valley, best: Solution | None, sun: Floats) -> Solution | None:
+    """The least-squares orbit nearest the best admissible one, if it is bound to the Sun."""
+    if best is None or len(problem.observations) < 3:
+        return None
+    rivals = valley.free_minima[valley.free_minima[:, SUM_SQUARES] < best.sum_squares + 0.1]
+    rivals = rivals[np.argsort(np.abs(rivals[:, X] - math.log(best.rho)), kind="stable")]
+    nominal = _unconstrained(problem, Solution.deepest(problem, rivals))
+    return nominal if nominal and Conics.of((nominal.state - sun)[None], GM_SUN).e[0] < 1 else None
+
+
+def _attributable_of(orbit: Solution, guess: Attributable) -> Attributable:
+    """The direction and motion of an orbit, from the same observer at the same epoch."""
+    half = 1e-4  # days
+    days = np.array([-half, half])
+    observers = guess.observer[:3] + days[:, None] * guess.observer[3:]
+    lines = lines_of_sight(orbit.state[None], guess.epoch_mjd, guess.epoch_mjd + days, observers)[0]
+    before, after = lines / np.linalg.norm(lines, axis=1, keepdims=True)
+    direction = (before + after) / np.linalg.norm(before + after)
+    return replace(guess, direction=direction, motion=(after - before) / (2 * half))
+
+
+@dataclass(frozen=True)
+class Manifold:
+    """Everything that sampling an arc starts from."""
+
+    arc: Arc
+    ephemeris: Ephemeris
+    track: Track  # as the reference station would have seen it
+    region: AdmissibleRegion
+    problem: Problem
+    valley: Valley
+    best: Solution | None  # of the admissible and the Earth-bound orbits
+    nominal: Solution | None
+
+    @classmethod
+    def of(cls, arc: Arc) -> "Manifold":
+        epoch = arc.epoch_mjd
+        ephemeris = Ephemeris.covering(arc.mjd_tdb[0], arc.horizon_mjd)
+        track = fit_track(arc, arc.axes[:, 0])
+        attributable = track.attributable(reference_states(arc, np.array([epoch]))[0])
+        region, problem = (
+            AdmissibleRegion.of(attributable, arc.epoch_v_mag, ephemeris),
+            pose(arc, attributable, ephemeris),
+        )
+        valley = Valley.find(problem, region.least_range, np.array([(a + b) / 2 for a, b in region.components]))
+        parallax = len(set(arc.stations)) > 1
+        if (
+            parallax
+            or arc.mjd_tdb[-1] - arc.mjd_tdb[0] > _POLYNOMIAL_DAYS
+            or track.median_residual > _POLYNOMIAL_RESIDUAL
+        ):
+            # The polynomial was only a first guess: take the attributable from the best orbit.
+            guide = Solution.deepest(problem, valley.minima) or Solution.deepest(problem, valley.free_minima)
+            if guide and np.isfinite((better := _attributable_of(guide, attributable)).motion).all():
+                # The valley does not depend on the centre of the coordinates, so it and the least range stand.
+                region, problem = replace(region, attributable=better), pose(arc, better, ephemeris)
+                track = fit_track(arc, _from_reference(arc, guide)) if parallax else track
+        best = Solution.deepest(problem, valley.minima)
+        nominal = _nominal(problem, valley, best, ephemeris.sun(np.array([epoch]))[0])
+        return cls(arc, ephemeris, track, region, problem, valley, best, nominal)
+
+    @property
+    def epoch_mjd(self) -> float:
+        return self.region.attributable.epoch_mjd
+
+    @property
+    def curvature(self) -> Curvature | None:
+        return self.track.curvature
+
+    @property
+    def cobweb_centre(self) -> Solution | None:
+        """The nominal orbit, if the paper's rule selects the cobweb."""
+        return self.nominal if self.curvature and self.curvature.snr > COBWEB_SNR else None
+
+    def heliocentric(self, states: Floats) -> Conics:
+        """The orbits about the Sun of geocentric states (n, 6) at the epoch."""
+        return Conics.of(states - self.ephemeris.sun(np.array([self.epoch_mjd])), GM_SUN)
+
+    def fit(self, points: Floats, prior: Prior) -> Records:
+        """Orbits at (path, step, 2) points. Neighbours along a path start from each other."""
+        return _fit(self.problem, points, prior)[0]
+
+    def scatter(self, points: Floats, normal_deviates: Floats) -> tuple[Records, Floats]:
+        """Orbits at (n, 2) points, and their states moved off the manifold by (n, 4) sigmas of the attributable."""
+        orbits, works = _fit(self.problem, points[:, None])
+        fitted = orbits["kind"][:, 0] != UNFITTED
+        factor = np.tril(works["normal"][fitted, :4, :4])
+        shift = np.linalg.solve(factor.transpose(0, 2, 1), normal_deviates[fitted, :, None])
+        kept = select(orbits.ravel(), fitted)
+        return kept, kept["state"] + (shift * works["at_epoch"][fitted, :4]).sum(axis=1)
+
+    def propagate(self, orbits: Records, worst_sum_squares: float) -> None:
+        """Fill in the fates of the orbits that fit better than a limit."""
+        share(_propagate_all, math.ceil(len(orbits) / 64), self.problem, worst_sum_squares, True, orbits)
+
+
+def _from_reference(arc: Arc, orbit: Solution) -> Floats:
+    """The observed directions with the parallax between stations taken out, using one orbit's distances."""
+    distances = np.linalg.norm(lines_of_sight(orbit.state[None], arc.epoch_mjd, arc.mjd_tdb, arc.observers)[0], axis=1)
+    distances = np.where(np.isfinite(distances), distances, orbit.rho)
+    lines = arc.observers + distances[:, None] * arc.axes[:, 0] - reference_states(arc, arc.mjd_tdb)[:, :3]
+    return lines / np.linalg.norm(lines, axis=1, keepdims=True)
+
+
+def manifold_of(tracklet: Tracklet, weights: Weights, prior: Prior) -> Manifold:
+    """Raises `InputError` if the observations in use cannot make a short arc."""
+    arc = weighted_arc(tracklet, weights)
+    if prior == "jeffreys" and len(arc) < 3:
+        raise InputError("Jeffreys' prior is zero everywhere with two observations. Choose another prior.")
+    return Manifold.of(arc)

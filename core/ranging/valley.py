@@ -1,0 +1,177 @@
+"""The valley of low chi: the best range rate at each range, and the valley's deepest points.
+
+At a fixed range the residuals are nearly linear in range rate, so the floor is easy to find however thin or curved
+the valley is. That leaves a search in one dimension, x = ln(rho).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from shortarc.core.compiled import inline, kernel, routine
+from shortarc.core.constants import A_MAX, GM_SUN, Floats
+from shortarc.core.dynamics.vectors import dot, load, norm, sub
+from shortarc.core.ranging.corrections import fit_at
+from shortarc.core.ranging.design import WORK, Problem, Record, Records, sight, state_of
+from shortarc.core.threads import share
+
+NEGLIGIBLE_CHI2 = 120.0  # exp(-60) outweighs any ratio of areas in the region
+FARTHEST = 2.05 * A_MAX  # au: no admissible orbit is farther
+_FASTEST = 0.3  # au/day: 520 km/s, nearly the escape speed at the Sun's surface
+_SPACING = 0.2  # of the profile, in x
+_MOST_MINIMA = 5
+_GOLDEN = (3 - math.sqrt(5)) / 2
+# Columns of a profile's rows. A minimum's row also says how far to each side in x the sum of squares rises by 4.
+X, RATE, SUM_SQUARES, LEFT, RIGHT = range(5)
+
+
+@inline
+def stiffness(work: Record) -> float:
+    """Half the second derivative of the sum of squares by range rate, kept off zero for two observations."""
+    return float(max(work.normal[5, 5], 0.0) + 1.0)
+
+
+@routine
+def _slide(problem: Problem, rho: float, start: float, work: Record) -> bool:
+    """Gauss-Newton in range rate alone, to the floor of the valley."""
+    if not fit_at(problem, rho, start, work):
+        return False
+    for _ in range(20):
+        here, best = work.rho_dot, work.sum_squares
+        change = min(_FASTEST, max(-_FASTEST, here - work.normal[6, 5] / stiffness(work))) - here
+        if change * change * stiffness(work) < max(1e-3, 1e-7 * best):
+            break
+        for _ in range(5):
+            if fit_at(problem, rho, here + change, work) and work.sum_squares < best:
+                break
+            change /= 3
+        else:
+            return fit_at(problem, rho, here, work)
+    return True
+
+
+@routine
+def admissible_rates(problem: Problem, work: Record) -> tuple[float, float]:
+    """The range rates that the paper's first condition allows to the attributable in `work`; reversed if none."""
+    setting = problem.setting[0]
+    r, v = state_of(setting, work.attributable, work.rho, work.rho_dot)
+    r, v = sub(r, load(setting.sun, 0)), sub(v, load(setting.sun, 3))
+    radial = dot(v, sight(setting, work.attributable)[0])
+    square = GM_SUN * (2 / norm(r) - 1 / A_MAX) - dot(v, v) + radial * radial
+    half = math.copysign(math.sqrt(abs(square)), square)
+    return work.rho_dot - radial - half, work.rho_dot - radial + half
+
+
+@routine
+def _confine(problem: Problem, work: Record) -> bool:
+    """Move `work` from the floor to the nearest admissible range rate, if it is not there yet."""
+    for _ in range(4):
+        low, high = admissible_rates(problem, work)
+        target = min(high, max(low, work.rho_dot)) if low < high else (low + high) / 2
+        if abs(target - work.rho_dot) <= 1e-7 * abs(high - low):
+            break
+        if not fit_at(problem, work.rho, target, work):
+            return False
+    low, high = admissible_rates(problem, work)
+    return low < high
+
+
+@routine
+def floor_at(problem: Problem, x: float, start: float, confined: bool, work: Record) -> float:
+    """Leave `work` on the floor at one range, and return its sum of squares; infinite if there is no floor."""
+    work.sum_squares = math.inf
+    if _slide(problem, math.exp(x), start, work) and (not confined or _confine(problem, work)):
+        return float(work.sum_squares)
+    return math.inf
+
+
+@kernel
+def _profile(first: int, stride: int, problem: Problem, works: Records, free: Floats, confined: Floats) -> None:
+    work, days = works[first], problem.observations[len(problem.observations) - 1].day - problem.observations[0].day
+    for i in range(first, len(free), stride):
+        rho = math.exp(free[i, X])
+        for side in (0, -1, 1):  # a long arc can have more than one floor
+            work.sum_squares = math.inf
+            start = side * min(0.015, 0.6 * rho / days)
+            if _slide(problem, rho, start, work) and work.sum_squares < free[i, SUM_SQUARES] - 0.01:
+                free[i, RATE], free[i, SUM_SQUARES] = work.rho_dot, work.sum_squares
+                if _confine(problem, work) and work.sum_squares < confined[i, SUM_SQUARES]:
+                    confined[i, RATE], confined[i, SUM_SQUARES] = work.rho_dot, work.sum_squares
+
+
+@kernel
+def _deepen(first: int, stride: int, problem: Problem, confined: bool, works: Records, minima: Floats) -> None:
+    """Golden-section search around each row, whose LEFT and RIGHT hold the bracket on entry."""
+    work = works[first]
+    for i in range(first, len(minima), stride):
+        row = minima[i]
+        low, high, at_low, at_high = row[X] - row[LEFT], row[X] + row[RIGHT], math.inf, math.inf
+        while high - low > 1e-10 and max(at_low, at_high) > row[SUM_SQUARES] * (1 + 1e-6) + 0.01:
+            x = row[X] + _GOLDEN * ((high if high - row[X] > row[X] - low else low) - row[X])
+            found = floor_at(problem, x, row[RATE], confined, work)
+            if found < row[SUM_SQUARES]:
+                x, found, row[X], row[SUM_SQUARES], row[RATE] = row[X], row[SUM_SQUARES], x, found, work.rho_dot
+            if x < row[X]:
+                low, at_low = x, found
+            else:
+                high, at_high = x, found
+        for column, side in ((LEFT, -1.0), (RIGHT, 1.0)):
+            width = max(high - low, 1e-10)
+            while (
+                width < 1 and floor_at(problem, row[X] + side * width, row[RATE], confined, work) < row[SUM_SQUARES] + 4
+            ):
+                width *= 2
+            row[column] = width
+
+
+def _minima(problem: Problem, profile: Floats, *, confined: bool) -> Floats:
+    """The deepest local minima of a profile, refined, best first."""
+    s, x = np.r_[np.inf, profile[:, SUM_SQUARES], np.inf], profile[:, X]
+    local = np.flatnonzero((s[1:-1] < s[:-2]) & (s[1:-1] <= s[2:]))
+    local = local[np.argsort(profile[local, SUM_SQUARES], kind="stable")[:_MOST_MINIMA]]
+    minima = profile[local]
+    minima[:, LEFT] = x[local] - x[np.maximum(local - 1, 0)]
+    minima[:, RIGHT] = x[np.minimum(local + 1, len(x) - 1)] - x[local]
+    share(_deepen, len(minima), problem, confined, np.empty(_MOST_MINIMA, WORK), minima)
+    return minima[np.argsort(minima[:, SUM_SQUARES], kind="stable")]
+
+
+def _profiles(problem: Problem, x: Floats) -> tuple[Floats, Floats]:
+    free = np.tile([0.0, 0.0, np.inf, 0.0, 0.0], (len(x), 1))
+    free[:, X] = x
+    confined = free.copy()
+    share(_profile, len(x), problem, np.empty(len(x), WORK), free, confined)
+    return free, confined
+
+
+def _merged(*profiles: Floats) -> Floats:
+    rows = np.vstack(profiles)
+    return rows[np.unique(rows[:, X], return_index=True)[1]]
+
+
+@dataclass(frozen=True)
+class Valley:
+    """Rows of (X, RATE, SUM_SQUARES, LEFT, RIGHT)."""
+
+    floor: Floats  # ascending in X; RATE is where a search at a nearby range should start
+    free_minima: Floats  # with no limit on the orbit, best first
+    minima: Floats  # inside the outer boundary and past the shooting-star limit, best first
+
+    @classmethod
+    def find(cls, problem: Problem, least_range: float, landmarks: Floats) -> "Valley":
+        """Search every range. `landmarks` are further ranges to try, such as the middle of a small component."""
+        least = math.log(least_range)
+        steps = np.arange(
+            math.floor((min(least, math.log(1e-4)) - 1 - least) / _SPACING), (math.log(FARTHEST) - least) / _SPACING
+        )
+        free, confined = _profiles(problem, np.unique(np.r_[least + _SPACING * steps, np.log(landmarks)]))
+        free_minima = _minima(problem, free, confined=False)
+        # The admissible part of a long arc's valley can lie between two columns.
+        confined = _merged(confined, _profiles(problem, free_minima[:, X])[1])
+        minima = _minima(problem, confined[confined[:, X] >= least], confined=True)
+        floor = _merged(minima, free_minima, free)
+        return cls(floor[np.isfinite(floor[:, SUM_SQUARES])], free_minima, minima)
+
+    def starts(self, x: Floats) -> Floats:
+        return np.interp(x, self.floor[:, X], self.floor[:, RATE])

@@ -1,0 +1,42 @@
+"""An assessment as the JSON of `shortarc assess --json`. Keys may be added; none is ever removed or changed."""
+
+from typing import Any
+
+from shortarc.core.dynamics.timescales import to_utc
+from shortarc.core.hazard.assessment import Assessment
+from shortarc.core.hazard.scrutiny import Cautious
+
+
+def summarise(assessment: Assessment, cautious: Cautious | None = None) -> dict[str, Any]:
+    """Plain values for strict JSON. Probabilities run from 0 to 1; what is unknown or meaningless is None."""
+    a, curvature = assessment, assessment.curvature
+    return {
+        "object": a.tracklet.name,
+        "n_observations": a.n_observations,
+        "arc_minutes": a.arc_minutes,
+        "verdict": a.verdict,
+        "sampling": a.sampling,
+        "impact_probability": a.impact_probability,
+        "impact_probability_error": a.impact_probability_error,
+        "detection_limit": a.detection_limit,
+        "paper_impact_probability": a.paper_impact_probability,
+        "impact_flag": a.impact_flag,
+        "significant": a.significant,
+        "score": a.score and a.score._asdict(),
+        "earth_bound_probability": a.earth_bound_probability,
+        "perigee_height_km": a.perigee and a.perigee.height_km,
+        "curvature": {"snr": curvature and curvature.snr, "chi2": curvature and curvature.chi2},
+        "virtual_impactors": [
+            {
+                "probability": impactor.probability,
+                "time": to_utc(impactor.mjd_tdb).iso(0),
+                "confirmed": impactor.confirmed,
+            }
+            for impactor in a.evidence.virtual_impactors
+        ],
+        "impact": None,
+        "cautious": cautious
+        and {"impact_probability": cautious.impact_probability, "fault_probability": list(cautious.fault_probability)},
+        "simulated": a.tracklet.simulated,
+        "warnings": list(a.warnings),
+    }
