@@ -8,15 +8,18 @@ The names in `__all__` are the public API, and keep working in every later relea
 
 from shortarc.core.astrometry.observations import Tracklet
 from shortarc.core.astrometry.reading import ReadOptions, parse, read
+from shortarc.core.case import Case
 from shortarc.core.errors import InputError
 from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.scrutiny import cautious
 from shortarc.core.pipeline import assess
+from shortarc.core.samples import sample
 from shortarc.core.settings import Settings
 from shortarc.core.summary import summarise
 
 __all__ = [
     "Assessment",
+    "Case",
     "InputError",
     "ReadOptions",
     "Settings",
@@ -25,5 +28,6 @@ __all__ = [
     "cautious",
     "parse",
     "read",
+    "sample",
     "summarise",
 ]

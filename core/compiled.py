@@ -7,6 +7,7 @@ folder is named after a digest of every file that holds a kernel, and stale mach
 import contextlib
 import hashlib
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CONSTANTS = ("constants.py", "ephemeris.py", "settings.py")  # files without kernels, whose values are compiled in
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
@@ -24,15 +26,16 @@ _OPTIONS = {
     "_nrt": False,  # kernels never allocate, and threads would fight over the reference counts of shared arrays
     "no_cfunc_wrapper": True,
 }
+_kernels: list[Any] = []
 
 
 @cache
 def _cache_folder() -> str:
     core = Path(__file__).parent
-    digest = hashlib.sha256((core / "constants.py").read_bytes())
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     for path in sorted(core.rglob("*.py")):
         source = path.read_bytes()
-        if b"@kernel" in source or b"@inline" in source:
+        if path.name in _CONSTANTS or any(mark in source for mark in (b"@kernel", b"@routine", b"@inline")):
             digest.update(source)
     base = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("shortarc", appauthor=False)
     return str(Path(base) / f"kernels-{digest.hexdigest()[:16]}")
@@ -57,4 +60,12 @@ def kernel(function: Function) -> Function:
             dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = previous
+    _kernels.append(dispatcher)
     return cast(Function, dispatcher)
+
+
+def is_cached() -> bool:
+    """Whether every kernel is ready, in memory or on disk."""
+    return all(
+        each.signatures or any(Path(each.stats.cache_path or "-").glob(f"*.{each.__name__}-*.nbc")) for each in _kernels
+    )

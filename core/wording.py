@@ -104,7 +104,7 @@ def advice(assessment: Assessment) -> str:
     if assessment.impact_flag == 0 and assessment.score.neo > 0.5:
         return "No impact risk shows, but it is probably a near-Earth object: follow it up as usual."
     if assessment.impact_flag >= 2 and not assessment.significant:
-        return "The arc is too short to trust this: extend it first, and soon."
+        return "Extend the arc as soon as you can: it is still too short for this alarm to count as significant."
     return _ADVICE[assessment.impact_flag]
 
 
@@ -147,3 +147,40 @@ def scrutiny_text(assessment: Assessment, cautious: Cautious) -> str:
     if len(rivals) > 1:
         return f"{text}The data cannot single one out: remeasure {_listed(rivals, 'and')}, in that order."
     return f"{text}Remeasure {_listed(suspects[:1])} first."
+
+
+def arc_text(assessment: Assessment) -> str:
+    """As `4 positions over 43 min from G96`."""
+    stations = list(dict.fromkeys(assessment.evidence.manifold.arc.stations))
+    where = ", ".join(stations) if len(stations) <= 4 else f"{len(stations)} stations"
+    return f"{assessment.n_observations} positions over {span_text(assessment.arc_minutes)} from {where}"
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that would steer a terminal or start a new line."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def plain_report(assessment: Assessment, cautious: Cautious | None = None) -> str:
+    """The verdict in a few lines, for a terminal or an e-mail."""
+    a, evidence = assessment, assessment.evidence
+    sigmas = evidence.weights.sigma_arcsec[evidence.manifold.arc.rows]
+    low, high = f"{sigmas.min():.2g}", f"{sigmas.max():.2g}"
+    lines = [
+        f"{a.tracklet.name}{' (simulated)' if a.tracklet.simulated else ''}: {arc_text(a)}, "
+        f"to {time_text(evidence.manifold.arc.mjd_tdb[-1])}; sigma {low if low == high else f'{low} to {high}'} arcsec"
+    ]
+    if a.impact_flag is None or a.score is None:
+        lines.append(f"{headline(a)}: there is no impact probability.")
+    else:
+        prior = "" if a.settings.prior == "manifold" else f", {a.settings.prior} prior"
+        lines.append(f"Impact probability within 30 days: {headline(a)} ({error_text(a)}{prior})")
+        lines.append(
+            f"{flag_text(a.impact_flag)}; {'significant' if a.significant else 'not significant'}; {a.sampling}"
+        )
+        if cautious:
+            lines.append(f"Cautious probability: {cautious_text(cautious)}. {scrutiny_text(a, cautious)}")
+        if a.impact_flag and evidence.virtual_impactors:
+            lines.append(f"If it hits, the median time is {time_text(evidence.virtual_impactors[0].mjd_tdb)}.")
+        lines.append(", ".join(f"{CLASS_NAMES[key]} {share_text(share)}" for key, share in a.score._asdict().items()))
+    return "\n".join(map(printable, [*lines, advice(a), *(f"Warning: {warning}" for warning in a.warnings)]))

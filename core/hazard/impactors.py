@@ -26,7 +26,7 @@ def weighted_quantile(values: Floats, weights: Floats, quantiles: float | list[f
     """Quantiles of weighted values, interpolated."""
     order = np.argsort(values, kind="stable")
     middles = np.cumsum(weights[order]) - weights[order] / 2
-    return np.interp(quantiles, middles / weights.sum(), values[order])
+    return np.asarray(np.interp(quantiles, middles / weights.sum(), values[order]))
 
 
 def _connected_sets(integral: Integral) -> Indices:

@@ -68,7 +68,7 @@ def _may_hide_impactor(miss: Floats) -> Mask:
     before, here, after = padded[:-2], padded[1:-1], padded[2:]
     dip = ~(before < here) & ~(after < here) & (here > EARTH_RADIUS)
     suspect = dip & (here - 2 * (np.fmax(before, after) - here) < EARTH_RADIUS)
-    return np.lib.stride_tricks.sliding_window_view(suspect, 5)[::4].any(axis=1)
+    return np.asarray(np.lib.stride_tricks.sliding_window_view(suspect, 5)[::4].any(axis=1))
 
 
 def _worst(errors: Floats, tolerance: float) -> Mask:

@@ -1,0 +1,118 @@
+"""The flags that choose and weigh observations, which every command that reads astrometry shares."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TypeVar, get_args
+
+from shortarc.core.astrometry.options import AmbiguousInput, DateOrder, RaUnit, ReadOptions
+from shortarc.core.astrometry.reading import MAX_BYTES
+from shortarc.core.astrometry.weights import MODELS
+from shortarc.core.case import Case
+from shortarc.core.errors import ArcTooLong, InputError, ShortarcError
+from shortarc.core.loading import Loaded, load
+from shortarc.core.ranging.arc import within_days
+from shortarc.core.settings import PRIORS, PROPAGATORS, Settings
+from shortarc.core.warmup import warm_up
+
+Number = TypeVar("Number", int, float)
+_READ_FLAGS = {"date_order": "--date-order", "ra_unit": "--ra-unit", "station": "--observed-from", "site": "--site"}
+
+
+def positive(kind: Callable[[str], Number]) -> Callable[[str], Number]:
+    """An argparse type for a number above zero."""
+
+    def convert(text: str) -> Number:
+        try:
+            if 0 < (value := kind(text)) < float("inf"):
+                return value
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"must be a {'whole ' if kind is int else ''}number above zero, not {text!r}")
+
+    return convert
+
+
+def _sigmas(text: str) -> list[float]:
+    return [positive(float)(part) for part in text.split(",")]
+
+
+def _site(text: str) -> tuple[float, float, float]:
+    try:
+        longitude, latitude, height = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError("give east longitude, latitude and height, as 20.1,47.9,950") from None
+    return longitude, latitude, height
+
+
+def add_selection(parser: argparse.ArgumentParser) -> None:
+    """The flags of `select` and `load_file`. Each setting's `dest` is the name of its field in `Settings`."""
+    add = parser.add_argument_group("selection").add_argument
+    add("--object", metavar="NAME", help="only this object")
+    add("--first", type=positive(int), metavar="N", help="only the first N usable observations")
+    add("--first-days", type=positive(float), metavar="D", help="only the first D days")
+    add("--last-days", type=positive(float), metavar="D", help="only the last D days")
+    add("--sigma", type=_sigmas, metavar="S[,S...]", help="final sigmas in arcsec: one for all, or one each")
+    add("--no-debias", dest="debias", action="store_false", default=None, help="keep star-catalogue biases")
+    add = parser.add_argument_group("method").add_argument
+    add("--error-model", choices=MODELS, help="for observations without --sigma (default: veres2017)")
+    add("--uniform-sigma", dest="uniform_sigma_arcsec", type=positive(float), metavar="S", help="of the uniform model")
+    add("--sigma-scale", type=positive(float), metavar="K", help="multiply every sigma")
+    add("--prior", choices=PRIORS, help="default: manifold, the paper's density")
+    add("--propagator", choices=PROPAGATORS, help="default: fast; rebound takes about a minute")
+    add("--faulty-sigma", dest="faulty_sigma_arcsec", type=positive(float), metavar="S", help="default: 3 arcsec")
+    add("--fault-prior", type=positive(float), metavar="P", help="prior chance of each fault (default: 0.01)")
+    add = parser.add_argument_group("for input that leaves something open").add_argument
+    add(_READ_FLAGS["date_order"], choices=get_args(DateOrder), help="of a date such as 03/04/2024")
+    add(_READ_FLAGS["ra_unit"], choices=get_args(RaUnit), help="of a decimal RA")
+    add(_READ_FLAGS["station"], metavar="CODE", help="the station of observations that name none")
+    add(_READ_FLAGS["site"], type=_site, metavar="LON,LAT,HEIGHT", help="a site with no code: degrees east, north; m")
+
+
+def load_file(path: str, arguments: argparse.Namespace) -> Loaded:
+    """Astrometry or a saved case, from a file or from standard input (`-`)."""
+    if path == "-":
+        content = sys.stdin.buffer.read(MAX_BYTES + 1)
+    else:
+        try:
+            with Path(path).open("rb") as file:
+                content = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return load(content, ReadOptions(arguments.date_order, arguments.ra_unit, arguments.observed_from, arguments.site))
+
+
+def select(case: Case, arguments: argparse.Namespace) -> Case:
+    """Apply the flags. They override what a saved case holds."""
+    tracklet = case.tracklet
+    if arguments.first_days:
+        tracklet = within_days(tracklet, arguments.first_days)
+    if arguments.last_days:
+        tracklet = within_days(tracklet, arguments.last_days, last=True)
+    if arguments.first:
+        tracklet = tracklet.first(arguments.first)
+    given = {f.name: value for f in fields(Settings) if (value := getattr(arguments, f.name)) is not None}
+    if arguments.sigma:
+        tracklet, given = tracklet.with_sigma(arguments.sigma), {"sigma_scale": 1.0} | given
+    return replace(case, tracklet=tracklet, settings=replace(case.settings, **given))
+
+
+def selected_case(arguments: argparse.Namespace) -> Case:
+    """The one object of a command that takes one file."""
+    return select(load_file(arguments.file, arguments).case(arguments.object), arguments)
+
+
+def compile_kernels() -> None:
+    """Get the kernels ready, with progress on standard error if they have to be compiled."""
+    for message in warm_up():
+        print(message, file=sys.stderr, flush=True)
+
+
+def explain(error: ShortarcError) -> str:
+    """An error's message, with the flag that would mend it."""
+    if isinstance(error, AmbiguousInput):
+        choices = "|".join(error.choices) or ("LON,LAT,HEIGHT" if error.option == "site" else "CODE")
+        return f"{error} Settle it with {_READ_FLAGS[error.option]} {choices}."
+    return f"{error} Add --first-days 30 or --last-days 30." if isinstance(error, ArcTooLong) else str(error)

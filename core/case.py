@@ -1,0 +1,98 @@
+"""A case: a judgement's observations, edits, settings and note, as one versioned JSON file."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
+from functools import cache
+from importlib.metadata import version
+from types import UnionType
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from shortarc.core.astrometry.observations import Tracklet, Utc
+from shortarc.core.errors import InputError
+from shortarc.core.settings import Settings
+
+FORMAT, FORMAT_VERSION = "shortarc-case", 1
+
+
+@dataclass(frozen=True)
+class Case:
+    """Everything that an assessment depends on, and the user's note."""
+
+    tracklet: Tracklet
+    settings: Settings = field(default_factory=Settings)
+    note: str = ""
+
+    def to_json(self) -> str:
+        """The text of a case file. The names of the dataclasses' fields are its keys."""
+        content = asdict(self)
+        for stored, observation in zip(content["tracklet"]["observations"], self.tracklet.observations, strict=True):
+            stored["site"] = {"type": type(observation.site).__name__, **stored["site"]}
+        header = {"format": FORMAT, "version": FORMAT_VERSION, "written_by": f"shortarc {version('shortarc')}"}
+        return json.dumps(header | content, allow_nan=False) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Case":
+        """Raises `InputError` if the file is damaged, or comes from a newer shortarc."""
+        try:
+            content = json.loads(text)
+            if content.pop("format") != FORMAT:
+                raise InputError("This is not a shortarc case file.")
+            if (found := content.pop("version")) > FORMAT_VERSION:
+                raise InputError(
+                    f"This case was saved by a newer shortarc (format {found}; this one reads up to {FORMAT_VERSION}). "
+                    "Upgrade shortarc to open it."
+                )
+            content.pop("written_by", None)
+            case: Case = _decode(cls, content, "the case")
+            _check_ranges(case.tracklet)
+        except InputError:
+            raise
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError) as error:
+            raise InputError(f"The case file is damaged: {error}.") from None
+        return case
+
+
+def is_case(content: str | bytes) -> bool:
+    """Whether some input claims to be a case file."""
+    start = content[:200] if isinstance(content, str) else content[:200].decode(errors="ignore")
+    return start.lstrip("\ufeff \t\r\n").startswith("{") and f'"{FORMAT}"' in start
+
+
+def _check_ranges(tracklet: Tracklet) -> None:
+    for number, o in enumerate(tracklet.observations, 1):
+        errors = (*(o.rms_arcsec or ()), *(o.adopted_error or ())[:2])
+        correlation = max(abs(o.correlation), abs(o.adopted_error[2]) if o.adopted_error else 0.0)
+        in_range = abs(o.dec_deg) <= 90 and correlation < 1 and 0 <= o.utc.seconds < 86_401
+        if not in_range or min(errors, default=1.0) <= 0 or not -200_000 < o.utc.day_mjd < 1_000_000:
+            raise ValueError(f"observation {number} has a value out of range")
+
+
+def _decode(kind: Any, value: Any, where: str) -> Any:
+    """Build a value of an annotated type from JSON, or raise `ValueError`."""
+    origin, options = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        if value is None and type(None) in options:
+            return None
+        if isinstance(value, dict):
+            value = dict(value)
+            return _decode({option.__name__: option for option in options}[value.pop("type")], value, where)
+        return _decode(options[0], value, where)
+    if kind is Utc:
+        return Utc(*_decode(tuple[int, float], value, where))
+    if origin is tuple and isinstance(value, list):
+        kinds = [options[0]] * len(value) if options[-1] is Ellipsis else options
+        if len(kinds) == len(value):
+            return tuple(_decode(*pair, where) for pair in zip(kinds, value, strict=True))
+    elif isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
+        if unknown := value.keys() - {f.name for f in fields(kind)}:
+            raise ValueError(f"{min(unknown)!r} has no place in {where}")
+        return kind(**{name: _decode(_hints(kind)[name], item, f"'{name}'") for name, item in value.items()})
+    elif kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    elif type(value) is (str if origin is Literal else kind) and kind is not float:
+        return value
+    raise ValueError(f"{where} cannot be {str(value)[:40]!r}")
+
+
+_hints = cache(get_type_hints)

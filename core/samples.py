@@ -1,0 +1,59 @@
+"""The tracklets that ship with shortarc."""
+
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import files
+
+from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.reading import parse
+from shortarc.core.case import Case
+from shortarc.core.errors import InputError
+from shortarc.core.settings import Settings
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A tracklet with its story, and the observations and sigma that it opens with."""
+
+    name: str
+    title: str
+    story: str
+    source: str
+    first: int | None = None
+    sigma_arcsec: float | None = None
+
+    @property
+    def tracklet(self) -> Tracklet:
+        """All of its observations, as measured."""
+        return parse(files("shortarc.sample_data").joinpath(f"{self.name}.psv").read_bytes()).tracklet()
+
+    @property
+    def case(self) -> Case:
+        """As it opens. Later observations are there, but left out."""
+        tracklet = self.tracklet if self.sigma_arcsec is None else self.tracklet.with_sigma(self.sigma_arcsec)
+        used = self.first or len(tracklet)
+        observations = tuple(replace(o, included=row < used) for row, o in enumerate(tracklet.observations))
+        return Case(replace(tracklet, observations=observations), Settings(debias=self.sigma_arcsec is None))
+
+    @property
+    def opening(self) -> str:
+        """How it opens, in words."""
+        if self.sigma_arcsec is None:
+            return "Opens with the default weights."
+        which = f"its first {self.first} positions" if self.first else "all positions"
+        return f"Opens with {which} at {self.sigma_arcsec:g}″ and no debiasing, as in the validation table."
+
+
+@cache
+def samples() -> dict[str, Sample]:
+    """Every sample, by name."""
+    index = tomllib.loads(files("shortarc.sample_data").joinpath("samples.toml").read_text(encoding="utf-8"))
+    return {name: Sample(name, **entry) for name, entry in index.items()}
+
+
+def sample(name: str) -> Case:
+    """One of the samples, as the dashboard opens it. An unknown name raises `InputError`, which lists them."""
+    if name not in samples():
+        raise InputError(f"There is no sample {name[:40]!r}. The samples are {', '.join(samples())}.")
+    return samples()[name].case
