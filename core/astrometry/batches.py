@@ -26,7 +26,7 @@ class _Track:
         self.times = [_seconds(o) for o in self.used]
 
     def rate(self, observation: Observation, baseline_s: float) -> Rate | None:
-        """The slope of the parabola through the nearest earlier and later positions, or of the chord to the only one."""
+        """The slope of the parabola through the nearest earlier and later positions, or the chord to the only one."""
         time = _seconds(observation)
         nearest = (bisect_right(self.times, time - baseline_s) - 1, bisect_left(self.times, time + baseline_s))
         east = north = total = 0.0

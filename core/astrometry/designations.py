@@ -19,9 +19,9 @@ def name_key(name: str) -> str:
         else:  # a comet, or one of its fragments
             unpacked = f"{start}{count}" + ("" if last == "0" else f"-{last.upper()}")
         return f"{kind}/{unpacked}" if kind else unpacked
-    if re.fullmatch(r"[0-9A-Za-z][0-9]{4}", name):
+    if len(name) == 5 and re.fullmatch(r"[0-9A-Za-z][0-9]{4}", name):
         return str(BASE62.index(name[0]) * 10_000 + int(name[1:]))
-    if re.fullmatch(r"~[0-9A-Za-z]{4}", name):
+    if len(name) == 5 and re.fullmatch(r"~[0-9A-Za-z]{4}", name):
         return str(FIRST_TILDE_NUMBER + sum(BASE62.index(c) * 62**power for power, c in enumerate(name[:0:-1])))
     if match := re.fullmatch(r"\(([0-9]+)\)|0{0,3}([0-9]{1,4}[PDI])", name):
         return match[1] or match[2]

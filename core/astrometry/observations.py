@@ -1,6 +1,5 @@
 """Observations as they were reported, with the user's edits beside them and never in their place."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -30,7 +29,8 @@ class Utc(NamedTuple):
         if self.seconds < DAY_S <= seconds or seconds >= DAY_S + 1:
             day, seconds = day + 1, 0.0
         minutes = min(int(seconds // 60), 1439)
-        clock = f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds - 60 * minutes:0{decimals + 2 + bool(decimals)}.{decimals}f}"
+        width = decimals + 2 + bool(decimals)
+        clock = f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds - 60 * minutes:0{width}.{decimals}f}"
         return f"{MJD_ZERO_DATE + timedelta(days=day)}T{clock}Z"
 
 
@@ -78,7 +78,8 @@ class Observation:
         for sigma in self.sigma_arcsec or ():
             if not low <= sigma <= high:
                 raise InputError(f"A sigma must be above zero, from {low:g} to {high:g} arcsec, not {sigma:g}.")
-        if not all(math.isfinite(offset) and abs(offset) <= high for offset in self.offset_arcsec):
+        east, north = self.offset_arcsec
+        if not (abs(east) <= high and abs(north) <= high):
             raise InputError(f"An offset must be a number of arcseconds, {high:g} at most.")
 
 

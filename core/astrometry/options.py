@@ -11,7 +11,7 @@ RaUnit = Literal["deg", "hours"]
 
 
 class AmbiguousInput(InputError):
-    """The input has several readings. `option` is the ReadOptions field that settles it; no `choices` means any text."""
+    """The input has several readings. `option` is the ReadOptions field that settles it; `choices` may be open."""
 
     def __init__(self, message: str, option: str, choices: tuple[str, ...] = ()) -> None:
         super().__init__(message, option, choices)  # all in `args`, so that it can be pickled

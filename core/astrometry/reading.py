@@ -5,6 +5,7 @@ import re
 
 from shortarc.core.astrometry.formats import ades_xml, mpc_json, obs80, rwo, table, workbook
 from shortarc.core.astrometry.formats.collector import MAX_BYTES, MAX_OBSERVATIONS, UNNAMED, Collector
+from shortarc.core.astrometry.formats.columns import Header
 from shortarc.core.astrometry.formats.text import clean_lines, decode
 from shortarc.core.astrometry.options import AmbiguousInput, ReadOptions
 from shortarc.core.astrometry.report import Note, Reading
@@ -39,7 +40,7 @@ def parse(content: str | bytes, options: ReadOptions | None = None) -> Reading:
     else:
         text = content if isinstance(content, str) else decode(content, collector)
         _read_text(text, collector)
-    if not collector.has_attempts:
+    if not collector.has_observations and (not collector.has_attempts or _NEOCP_LIST.search(text)):
         raise InputError(_why_not_astrometry(text))
     return collector.finish()
 
@@ -62,13 +63,11 @@ def _read_workbook(content: bytes, collector: Collector) -> str:
 def _read_text(text: str, collector: Collector, default_name: str = UNNAMED) -> None:
     lines = clean_lines(text, collector)
     text = "\n".join(lines)
-    is_json = mpc_json.START.search(text)
-    if is_json and not ades_xml.START.search(text, 0, is_json.start()):
-        if not text[: is_json.start()].strip() or re.search('"(?:ADES_DF|OBS80|XML|obs[tT]ime)"', text):
-            return mpc_json.read_json(text, is_json.start(), collector)
+    if (start := _json_start(text)) is not None:
+        return mpc_json.read_json(text, start, collector)
     ades_xml.refuse_entities(text)
     if ades_xml.START.search(text) or (text.lstrip().startswith("<?xml") and "<html" not in text):
-        return ades_xml.read_xml(text, collector)
+        return obs80.read_obs80(ades_xml.read_xml(text, collector), collector)
     if len(lines) > MOST_LINES and sum(map(bool, lines)) > MOST_LINES:
         raise InputError(f"The input has too many lines for the limit of {MAX_OBSERVATIONS:,} observations: split it.")
     numbered = [(number, line) for number, line in enumerate(lines, 1) if line]
@@ -79,7 +78,16 @@ def _read_text(text: str, collector: Collector, default_name: str = UNNAMED) -> 
     return obs80.read_obs80(table.read_tables(numbered, collector, default_name), collector)
 
 
-def _headers(text: str, *, is_astrometry: bool) -> list[table.Header]:
+def _json_start(text: str) -> int | None:
+    """Where the JSON begins, if a text is JSON or is prose around a reply of the MPC."""
+    opening = mpc_json.START.search(text) if "{" in text or "[" in text else None
+    if not opening or ades_xml.START.search(text, 0, opening.start()):
+        return None
+    is_reply = re.search('"(?:ADES_DF|OBS80|XML|obs[tT]ime)"', text)
+    return opening.start() if is_reply or not text[: opening.start()].strip() else None
+
+
+def _headers(text: str, *, is_astrometry: bool) -> list[Header]:
     """Header rows near the top of a text: those of observations, or those that lack a column."""
     found = [header for line in text[:20_000].splitlines() for header, _ in table.headers_in(line)]
     return [header for header in found if header.is_astrometry == is_astrometry and len(header.columns) > 1]
@@ -95,7 +103,7 @@ def _why_not_astrometry(text: str) -> str:
     if _headers(text, is_astrometry=True):
         return "The table has a header row, but no observation under it."
     if headers := _headers(text, is_astrometry=False):
-        missing = " or ".join(min((header.missing for header in headers), key=len))
+        missing = " or ".join(min(headers, key=lambda header: len(header.missing)).missing)
         return f"The table has no column for {missing}. Its header row needs names such as obsTime, RA (deg) and Dec."
     return (
         "The input is not astrometry: no observation was found in it. Expected MPC 80-column lines, ADES PSV or XML, "

@@ -5,9 +5,9 @@ from collections import defaultdict
 from xml.parsers import expat
 
 from shortarc.core.astrometry.formats.collector import MAX_DEPTH, UNNAMED, Collector, check_count
-from shortarc.core.astrometry.formats.columns import read_header
-from shortarc.core.astrometry.formats.rows import NAME_FIELDS, Row, read_rows
-from shortarc.core.astrometry.formats.text import says_simulated
+from shortarc.core.astrometry.formats.columns import NAME_FIELDS, read_header
+from shortarc.core.astrometry.formats.rows import Row, read_rows
+from shortarc.core.astrometry.formats.text import Lines, says_simulated
 from shortarc.core.errors import InputError
 
 START = re.compile(r"<(?:\w{1,20}:)?(?:ades|obsBlock|optical)[\s>]")
@@ -21,24 +21,25 @@ def refuse_entities(text: str) -> None:
         raise InputError("XML with entity declarations (<!ENTITY) is refused: ADES needs none.")
 
 
-def read_xml(text: str, collector: Collector) -> None:
-    """Read a text that holds ADES XML. After an error, reading resumes at the next observation."""
-    start = START.search(text)
-    if not start:
+def read_xml(text: str, collector: Collector) -> Lines:
+    """Read the ADES XML in a text, and return the lines around it. After an error, resume at the next observation."""
+    opening = START.search(text)
+    if not opening:
         raise InputError("The input is XML but not ADES: it has no <ades> element.")
     collector.formats["ADES XML"] = None
-    pieces = _BEFORE_RECORD.split(text[start.start() :])
+    start, closing = opening.start(), text.rfind("ades>")
+    end = closing + len("ades>") if closing > opening.end() and not START.search(text, closing) else len(text)
+    pieces = _BEFORE_RECORD.split(text[start:end])
     check_count(len(pieces) - 1)
-    prose = re.sub(r"<[?!][^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text[: start.start()])
-    for number, line in enumerate(prose.split("\n"), 1):
-        if line.strip():
-            collector.note(number, "skipped", "it stands before the XML")
-    parser, line_number = _Parser(collector), text.count("\n", 0, start.start()) + 1
+    collector.simulated |= says_simulated(text[:start])
+    before = re.sub(r"<[?!][^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text[:start]).split("\n")
+    parser, line_number = _Parser(collector), len(before)
     for index, piece in enumerate(pieces, 1):
         parser.feed(piece, line_number, is_last=index == len(pieces))
         line_number += piece.count("\n")
     for keys, rows in parser.rows.items():
         read_rows(read_header(("obsTime", "stn", *keys)), rows, collector)
+    return [*enumerate(before, 1), *enumerate(text[end:].split("\n"), line_number)]
 
 
 class _Parser:

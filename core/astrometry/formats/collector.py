@@ -2,8 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import replace
-from functools import cache
 
 from shortarc.core.astrometry import stations
 from shortarc.core.astrometry.designations import name_key
@@ -20,6 +18,7 @@ UNNAMED = "unnamed"
 DAY_STEP_S = 0.864  # the fifth decimal of a day
 ROUNDING_ARCSEC = 0.15  # between one position written to 0.01 s and 0.1", and the same with more decimals
 
+Found = tuple[int, str, Observation]  # with its line, and what that number counts
 Names = tuple[str, ...]  # of one object, the most lasting first: number, provisional designation, observer's name
 
 
@@ -40,9 +39,9 @@ class Collector:
         self.options = options
         self.unit = "Line"
         self.simulated = False
-        self.formats: dict[str, None] = {}  # an ordered set, like each object's aliases
-        self._found: defaultdict[Names, list[tuple[int, str, Observation]]] = defaultdict(list)
-        self._notes: list[tuple[Names, Note]] = []
+        self.formats: dict[str, None] = {}  # an ordered set
+        self._found: defaultdict[Names, list[Found]] = defaultdict(list)
+        self._notes: list[tuple[int, str, Action, str, Names]] = []
         self._numbers: dict[str, str] = {}
         self._given_station = (options.station or "").strip().upper()
         self._given_site = stations.geodetic_site(*options.site) if options.site else None
@@ -50,17 +49,24 @@ class Collector:
         self._site_code: str | None = None
 
     @property
+    def has_observations(self) -> bool:
+        """Whether any line was usable."""
+        return bool(self._found)
+
+    @property
     def has_attempts(self) -> bool:
         """Whether any line was an object's, usable or not."""
-        return bool(self._found) or any(names for names, _ in self._notes)
-
-    def add(self, line: int, names: Names, observation: Observation) -> None:
-        """Keep an observation."""
-        self._found[names].append((line, self.unit, observation))
+        return bool(self._found) or any(names for *_, names in self._notes)
 
     def note(self, line: int, action: Action, reason: str, names: Names = ()) -> None:
         """Report a line. Without names, the note goes to the object whose observation is on that line, if any."""
-        self._notes.append((names, Note(line, action, reason, None, self.unit)))
+        self._notes.append((line, self.unit, action, reason, names))
+
+    def keep(self, line: int, names: Names, observation: Observation, repairs: list[str]) -> None:
+        """Keep an observation, and report what it took to read it."""
+        self._found[names].append((line, self.unit, observation))
+        for repair in repairs:
+            self.note(line, "repaired", repair, names)
 
     def link(self, provisional: str, number: str) -> None:
         """Record that lines with only this provisional designation belong to the numbered object."""
@@ -72,17 +78,17 @@ class Collector:
             code, self._station_used = self._given_station or (stations.NO_CODE if self._given_site else ""), True
             if not code:
                 raise BadLine("it names no station; give the MPC code (--station) or the coordinates (--site)")
-        if self._given_site and (code in stations.ROVING or not stations.is_listed(code)):
-            if self._given_station in ("", code):
-                if self._site_code not in (None, code):
-                    raise AmbiguousInput(
-                        f"Neither {self._site_code} nor {code} has a listed position: "
-                        "say which of them the given site is (--station).",
-                        "station",
-                        (str(self._site_code), code),
-                    )
-                self._site_code = code
-                return code, self._given_site
+        is_placeless = code in stations.ROVING or not stations.is_listed(code)
+        if is_placeless and self._given_site and self._given_station in ("", code):
+            if self._site_code and self._site_code != code:
+                raise AmbiguousInput(
+                    f"Neither {self._site_code} nor {code} has a listed position: "
+                    "say which of them the given site is (--station).",
+                    "station",
+                    (self._site_code, code),
+                )
+            self._site_code = code
+            return code, self._given_site
         try:
             return code, stations.ground_site(code)
         except InputError as error:
@@ -91,32 +97,24 @@ class Collector:
     def finish(self) -> Reading:
         """Everything gathered. Raises InputError, with the commonest reason, if no observation is usable."""
         self._note_options()
-        key_of = cache(lambda name: name_key(self._numbers.get(name, name)))
-        appearances = [(rows[0][0], names) for names, rows in self._found.items()]
-        appearances += [(note.line, names) for names, note in self._notes if names]
-        spellings: dict[str, dict[str, None]] = {}
-        for _, names in sorted(appearances, key=lambda appearance: appearance[0]):
-            lasting = self._numbers.get(names[0], names[0])
-            spellings.setdefault(key_of(names[0]), {}).update(dict.fromkeys((lasting, *names)))
-        shown = {key: next(iter(names)) for key, names in spellings.items()}
-
-        rows: defaultdict[str, list[tuple[int, str, Observation]]] = defaultdict(list)
+        shown, aliases = self._objects()
+        rows: defaultdict[str, list[Found]] = defaultdict(list)
         for names, found in self._found.items():
-            rows[shown[key_of(names[0])]] += found
+            rows[shown[names]] += found
         owners = {row[:2]: name for name, found in rows.items() for row in found} if self._notes else {}
-        owners |= {(note.line, note.unit): shown[key_of(names[0])] for names, note in self._notes if names}
+        owners |= {(line, unit): shown[names] for line, unit, _, _, names in self._notes if names}
         report = [
-            replace(note, object=shown[key_of(names[0])] if names else owners.get((note.line, note.unit)))
-            for names, note in self._notes
+            Note(line, action, reason, shown[names] if names else owners.get((line, unit)), unit)
+            for line, unit, action, reason, names in self._notes
         ]
-        kept = {name: _distinct(name, rows[name], report) for name in shown.values() if name in rows}
+        kept = {name: _distinct(name, rows[name], report) for name in aliases if name in rows}
         check_count(sum(map(len, kept.values())))
         report.sort(key=lambda note: note.line)
 
         notes: defaultdict[str | None, list[Note]] = defaultdict(list)
         for note in report:
             notes[note.object].append(note)
-        failures = tuple((name, _commonest_reason(notes[name])) for name in shown.values() if name not in kept)
+        failures = tuple((name, _commonest_reason(notes[name])) for name in aliases if name not in kept)
         if not kept:
             reason = _commonest_reason([note for note in report if note.object is not None])
             raise InputError(f"No observation in the input is usable. {reason}")
@@ -125,8 +123,21 @@ class Collector:
             Tracklet(name, found, (*map(str, notes.get(name, ())), *shared), self.simulated)
             for name, found in kept.items()
         )
-        aliases = {shown[key]: tuple(names)[1:] for key, names in spellings.items() if len(names) > 1}
         return Reading(tracklets, failures, tuple(report), " and ".join(self.formats), aliases)
+
+    def _objects(self) -> tuple[dict[Names, str], dict[str, Names]]:
+        """The object that each set of names stands for, and every object's other names, in order of appearance."""
+        appearances = [(found[0][0], names) for names, found in self._found.items()]
+        appearances += [(note[0], note[-1]) for note in self._notes if note[-1]]
+        appearances.sort(key=lambda appearance: appearance[0])
+        shown: dict[Names, str] = {}
+        by_key: dict[str, str] = {}
+        aliases: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for names in dict.fromkeys(names for _, names in appearances):
+            lasting = self._numbers.get(names[0], names[0])
+            name = shown[names] = by_key.setdefault(name_key(lasting), lasting)
+            aliases[name].update({other: None for other in names if other != name})
+        return shown, {name: tuple(others) for name, others in aliases.items()}
 
     def _note_options(self) -> None:
         if self._site_code:
@@ -137,19 +148,19 @@ class Collector:
             self.note(0, "flagged", "the given station was not used: it is only for observations that name none")
 
 
-def _distinct(name: str, rows: list[tuple[int, str, Observation]], report: list[Note]) -> tuple[Observation, ...]:
+def _distinct(name: str, rows: list[Found], report: list[Note]) -> tuple[Observation, ...]:
     """One object's observations in time order, whatever their order in the file, with each measurement only once."""
     rows.sort(key=lambda row: (row[2].utc, row[2].station, row[2].ra_deg, row[2].dec_deg))
-    kept: list[tuple[int, str, Observation]] = []
+    kept: list[Found] = []
     latest: dict[str, int] = {}
     for row in rows:
         line, unit, new = row
         index = latest.get(new.station)
         if index is not None and _same_moment(old := kept[index][2], new):
             if _same_position(old, new):
-                if _detail(new) > _detail(old):
+                how = "a duplicate" if old == new else "a duplicate, with other details,"
+                if old != new and _detail(new) > _detail(old):
                     kept[index], row = row, kept[index]
-                how = "a duplicate" if old == new else "a less detailed duplicate"
                 report.append(Note(row[0], "skipped", f"{how} of {unit.lower()} {kept[index][0]}", name, row[1]))
                 continue
             if old.utc == new.utc:
@@ -177,8 +188,9 @@ def _same_position(a: Observation, b: Observation) -> bool:
     return math.hypot(east, a.dec_deg - b.dec_deg) * 3600 <= ROUNDING_ARCSEC
 
 
-def _detail(o: Observation) -> tuple[bool, ...]:
-    return o.included, o.rms_arcsec is not None, not _is_rounded(o), bool(o.catalogue), o.magnitude is not None
+def _detail(o: Observation) -> tuple[bool | str, ...]:
+    """Ranks two forms of one measurement. The last term only keeps the choice independent of their order."""
+    return o.included, bool(o.rms_arcsec), not _is_rounded(o), bool(o.catalogue), o.magnitude is not None, repr(o)
 
 
 def _shared_warnings(notes: list[Note], tracklets: int) -> tuple[str, ...]:

@@ -37,12 +37,13 @@ SYNONYMS = {
     "sys": "", "ctr": "", "pos1": "", "pos2": "", "pos3": "", "vel1": "", "vel2": "", "vel3": "",
 }  # fmt: skip
 FIELDS = {name: field for field, names in SYNONYMS.items() for name in (field, *names.split())}
+NAME_FIELDS = ("permid", "provid", "artsat", "trksub")  # the most lasting first
 TIME_FIELDS = ("obstime", "mjd", "jd", "date", "time", "day")
 SIGMA_FIELDS = ("rmsra", "rmsdec", "rms")
 
-_DEGREES = dict.fromkeys(["deg", "degs", "degree", "degrees", "°", "d"], "deg")
 UNITS = {
-    **_DEGREES, **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "hours"),
+    **dict.fromkeys(["deg", "degs", "degree", "degrees", "°", "d"], "deg"),
+    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], "hours"),
     **dict.fromkeys(["rad", "radians"], "rad"), **dict.fromkeys(["arcsec", "arcseconds", "as", '"', "″"], "arcsec"),
     "mas": "mas", "arcmin": "arcmin", "mjd": "mjd",
 }  # fmt: skip
@@ -51,7 +52,8 @@ ARCSEC_PER = {"": 1.0, "arcsec": 1.0, "mas": 1e-3, "arcmin": 60.0, "deg": 3600.0
 # Words that may follow a column's name without changing its meaning.
 _HARMLESS = re.compile(
     r"utc?|gmt|z|iso|8601|jd|mid|days?|j2000|2000|0|icr[sf]|astrometric|decimal|sexagesimal|in|mag|mpc|code|obs|"
-    r"observed|[ymd]+|[hdms]+|sec|seconds?|min|'|′"
+    r"observed|[ymdt]*[ymd]t?[hms]*|[hdms]+|f+|sec|seconds?|min|'|′|of|exposure|midpoint|middle|time|date|24h?|1|sigma|"
+    r"1?σ|00"
 )
 _OTHER_SCALES = re.compile(r"tt|tdb|tai|gps|local|lt|[cemp][sd]t|ces?t|bst|hst|hjd|bjd|b1950|1950|apparent|app")
 
@@ -66,6 +68,11 @@ class Header:
     width: int
     is_ades: bool  # then RA is in degrees by definition
     problem: str  # why the table cannot be read as it is headed, if so
+
+    def name_in(self, cells: list[str]) -> str:
+        """The object that a row names, however short it is; else an empty text."""
+        places = (self.columns.get(field, len(cells)) for field in NAME_FIELDS)
+        return next((cells[place] for place in places if place < len(cells) and cells[place]), "")
 
     @property
     def missing(self) -> list[str]:
@@ -92,9 +99,8 @@ def read_header(cells: tuple[str, ...]) -> Header:
     ignored, problems = [], {}
     for index, cell in enumerate(cells):
         field, words = _field(cell)
-        if field in ("ra", "dec") and (field in columns or words == ["m"]) and {"m", "min", "s", "sec"} >= set(words):
-            if words:
-                problems[""] = f"The column {quoted(cell)} holds part of an angle: put each angle in one column."
+        if field in ("ra", "dec") and words in (["m"], ["min"], ["s"], ["sec"], ["arcmin"], ["arcsec"], ["'"]):
+            problems[""] = f"The column {quoted(cell)} holds part of an angle: put each angle in one column."
         if field in TIME_FIELDS and field in columns and "time" not in columns:
             field = "time"  # as in "UT date, UT time"
         if not field or field in columns:
@@ -112,35 +118,47 @@ def read_header(cells: tuple[str, ...]) -> Header:
     return Header(columns, units, tuple(ignored), len(cells), is_ades, next(iter(unsolved.values()), ""))
 
 
+def is_units_row(cells: list[str]) -> bool:
+    """Whether a row under the header gives the columns' units."""
+    words = re.findall(r"[^\W_]+|°", " ".join(cells).lower())
+    return any(word in UNITS for word in words) and all(_is_plain(w) or _OTHER_SCALES.fullmatch(w) for w in words)
+
+
 def _field(cell: str) -> tuple[str, list[str]]:
     """The field that a column's name begins with, and the words after it."""
-    words = re.findall(r"[^\W_]+|[°\"″'′]", cell[:80].lower().replace("*cos(dec)", "").replace("utc+", "local "))
+    text = re.sub(r"(?:utc?|gmt) ?[+-](?!0+\b)", "local ", cell[:80].lower().replace("*cos(dec)", ""))
+    words = re.findall(r"[^\W_]+|[°\"″'′]", text)
+    before_brackets = len(re.findall(r"[^\W_]+", re.split(r"[(\[]", text)[0]))
     if words[:1] in (["ut"], ["utc"]) and words[1:2] in (["date"], ["time"]):
-        words = words[1:]
+        words, before_brackets = words[1:], before_brackets - 1
     for count in range(min(len(words), 4), 0, -1):
         name, rest = "".join(words[:count]), words[count:]
         if name not in FIELDS and (glued := re.fullmatch(r"(ra|dec|date|time|m?jd)(deg|hours|hms|dms|utc?)", name)):
             name, rest = glued[1], [glued[2], *rest]
         if name in FIELDS:
-            known = all(word in UNITS or _HARMLESS.fullmatch(word) or _OTHER_SCALES.fullmatch(word) for word in rest)
-            in_brackets = re.fullmatch(r"[^(\[]*", cell) is None and _field(re.split(r"[(\[]", cell)[0]) == (
-                FIELDS[name],
-                [],
-            )
-            return (FIELDS[name], rest) if known or in_brackets else ("", [])
+            known = all(_is_plain(word) or _OTHER_SCALES.fullmatch(word) for word in rest)
+            return (FIELDS[name], rest) if known or count >= before_brackets else ("", [])
     return "", []
+
+
+def _is_plain(word: str) -> bool:
+    return word in UNITS or _HARMLESS.fullmatch(word) is not None
 
 
 def _unit(field: str, words: list[str]) -> str:
     if field in TIME_FIELDS:
         order = "".join(word[0] for word in words if re.fullmatch("d+|m+|y+", word))[:3]
         return "mjd" if field == "mjd" or "mjd" in words else order
-    return next((UNITS[word] for word in words if word in UNITS), "")
+    units = {UNITS[word] for word in words if word in UNITS}
+    return "" if "m" in words or "mm" in words else min(units, default="")  # "h m s" is a form, not a unit
 
 
 def _unit_problem(cell: str, field: str, words: list[str]) -> str:
-    if field in (*TIME_FIELDS, "ra", "dec") and any(_OTHER_SCALES.fullmatch(word) for word in words):
-        return f"The column {quoted(cell)} cannot be used: times must be UTC, and positions astrometric J2000."
+    if field in (*TIME_FIELDS, "ra", "dec", *SIGMA_FIELDS) and not all(map(_is_plain, words)):
+        return (
+            f"The column {quoted(cell)} is in a time scale, frame or unit that cannot be read: times must be UTC at "
+            "mid-exposure, positions astrometric J2000, and sigmas in arcsec."
+        )
     unit = _unit(field, words)
     if field in ("ra", "dec") and unit and (unit not in DEGREES_PER or (field, unit) == ("dec", "hours")):
         return f"The column {quoted(cell)} is in a unit that cannot be read: use degrees."

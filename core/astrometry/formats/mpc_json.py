@@ -12,6 +12,7 @@ from shortarc.core.astrometry.formats.collector import MAX_DEPTH, Collector, che
 from shortarc.core.astrometry.formats.columns import read_header
 from shortarc.core.astrometry.formats.obs80 import read_obs80
 from shortarc.core.astrometry.formats.rows import Row, read_rows
+from shortarc.core.astrometry.formats.text import Lines
 from shortarc.core.errors import InputError
 
 START = re.compile(r'^[ \t]*+(?:\[\s{0,200}+(?:[\[{\]]|null)|\{\s{0,200}+["}])', re.MULTILINE)
@@ -30,9 +31,8 @@ def read_json(text: str, start: int, collector: Collector) -> None:
         raise InputError(
             "The JSON holds no observations. The MPC replies so for a name that is unknown or has left the NEOCP."
         )
-    collector.unit = "Record"
     tables: defaultdict[tuple[str, ...], list[Row]] = defaultdict(list)
-    lines: list[tuple[int, str]] = []
+    lines: Lines = []
     for number, record in enumerate(found, 1):
         if isinstance(record, dict):
             tables[tuple(record)].append((number, [_cell(value) for value in record.values()]))
@@ -41,13 +41,14 @@ def read_json(text: str, start: int, collector: Collector) -> None:
             read_xml(record, collector)
         else:
             lines += enumerate(record.splitlines(), len(lines) + 1)
+    read_obs80(lines, collector)
+    collector.unit = "Record"
     for keys, rows in tables.items():
         if (header := read_header(keys)).is_astrometry:
             read_rows(header, rows, collector)
         else:
             for number, _ in rows:
                 collector.note(number, "skipped", f"it has no {' and no '.join(header.missing)}")
-    read_obs80(lines, collector)
     collector.formats = {"MPC JSON": None}
 
 
@@ -71,10 +72,10 @@ def _records(value: Any) -> Iterator[dict[str, Any] | str]:
         for item in value:
             yield from _records(item)
     elif isinstance(value, dict):
-        upper = {key.upper(): item for key, item in value.items()}
-        if upper.keys() & set(REPLY_KEYS) and "RA" not in upper:
+        upper = {} if "ra" in value else {key.upper(): item for key, item in value.items()}
+        if upper.keys() & set(REPLY_KEYS):
             best = next((upper[key] for key in REPLY_KEYS if upper.get(key)), None)
-            yield from [best] if isinstance(best, str) else _records(best)
+            yield from [_printable(best)] if isinstance(best, str) else _records(best)
         elif read_header(tuple(value)).is_astrometry or not any(isinstance(v, list | dict) for v in value.values()):
             yield from [value] if value else []
         else:
@@ -82,4 +83,9 @@ def _records(value: Any) -> Iterator[dict[str, Any] | str]:
 
 
 def _cell(value: Any) -> str:
-    return "" if value is None else str(value).strip().encode(errors="replace").decode()
+    return "" if value is None else _printable(str(value).strip())
+
+
+def _printable(text: str) -> str:
+    """JSON can spell half of a surrogate pair, which no encoding can write."""
+    return text if text.isascii() else text.encode(errors="replace").decode()

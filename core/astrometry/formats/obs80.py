@@ -11,6 +11,7 @@ from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collect
 from shortarc.core.astrometry.formats.obs80_layout import (
     DATE,
     MOST_PIECES,
+    SECOND_LINES,
     UNUSABLE,
     Damaged,
     Record,
@@ -18,7 +19,7 @@ from shortarc.core.astrometry.formats.obs80_layout import (
     rejoin,
     split_joined,
 )
-from shortarc.core.astrometry.formats.text import says_simulated, without_html
+from shortarc.core.astrometry.formats.text import Lines, says_simulated, without_html, wrapped_reason
 from shortarc.core.astrometry.formats.times import decimal_day
 from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
 from shortarc.core.astrometry.stations import geodetic_site
@@ -31,14 +32,18 @@ MODES = {
 # Column 14 holds a letter on the quality, or one of these program codes, which ADES numbers in this order.
 PROGRAMS = {code: f"0{BASE62[index]}" for index, code in enumerate("0123456789!\"#$%&'()*+,-./[\\]^_`{|}~:;<=>?@")}
 
+NO_FIRST_LINE = "it is a second line whose first line is missing"
+NO_SECOND_LINE = "the second line, with the observer's position, is missing"
+
 _HEADER = re.compile(r"\s*(COD|CON|OBS|MEA|TEL|NET|BND|COM|NUM|ACK|AC2)(?:\s+(.*))?")
+_RECORD_START = re.compile(r"\d{4} \d\d \d\d\.\d{1,9}\s{0,9}\d\d? \d")
 _DIRECTIVE = re.compile(r"#\s?(?:sigmas|posn sigma|time sigma|mag sigma|toffset)", re.IGNORECASE)
 _NUMBERED = re.compile(r"([0-9A-Za-z]\d{4}|~\w{4}|\d{4}[PDI]|[JSUN]\d{3}S)(?:(\S{7})| +([a-z]{1,2}))?", re.ASCII)
 
 Entry = tuple[int, Record, dict[str, str]]  # a line number, its record, and the header lines in force
 
 
-def read_obs80(lines: list[tuple[int, str]], collector: Collector) -> None:
+def read_obs80(lines: Lines, collector: Collector) -> None:
     """Read numbered lines. The two lines of a record find each other wherever they stand."""
     pieces = [(n, part) for n, line in without_html(lines) if line.strip() for part in split_joined(line.rstrip())]
     entries = list(_entries(pieces, collector))
@@ -63,27 +68,27 @@ def read_obs80(lines: list[tuple[int, str]], collector: Collector) -> None:
         except BadLine as error:
             collector.note(number, "skipped", str(error), names)
             continue
-        collector.add(number, names, observation)
-        for repair in repairs:
-            collector.note(number, "repaired", repair, names)
+        collector.keep(number, names, observation, repairs)
         if record.ra.count(" ") < 2 or len(record.date[2]) < 6:
             collector.note(number, "flagged", "its time or position has few digits: its sigma may be too small", names)
     for number, record in (orphan for orphans in second_lines.values() for orphan in orphans):
-        collector.note(number, "skipped", "it is a second line whose first line is missing", _names(record.designation))
+        collector.note(number, "skipped", NO_FIRST_LINE, _names(record.designation))
 
 
-def count_records(lines: list[tuple[int, str]]) -> None:
+def count_records(lines: Lines) -> None:
     """Refuse too many records before any is read."""
-    check_count(sum(bool(DATE.search(line)) and line[14:15] not in tuple("stvw") for _, line in lines))
+    check_count(sum(bool(DATE.search(line)) and line[14:15] not in SECOND_LINES for _, line in lines))
 
 
-def _entries(pieces: list[tuple[int, str]], collector: Collector) -> Iterator[Entry]:
+def _entries(pieces: Lines, collector: Collector) -> Iterator[Entry]:
     headers: dict[str, str] = {}
     resume = 0
     for index, (number, line) in enumerate(pieces):
         if index < resume:
             continue
-        if header := _HEADER.fullmatch(line):
+        if line.startswith(("#", "COM")) and _RECORD_START.search(line):
+            collector.note(number, "skipped", "it is commented out")
+        elif (header := _HEADER.fullmatch(line)) and not _RECORD_START.search(line):
             if header[1] != "COD" or (header[2] or "")[:3] == headers.get("COD", header[2] or "")[:3]:
                 headers = headers | {header[1]: header[2] or ""}
             else:  # another observer's report begins
@@ -93,8 +98,6 @@ def _entries(pieces: list[tuple[int, str]], collector: Collector) -> Iterator[En
             collector.simulated |= says_simulated(line)
             if _DIRECTIVE.match(line):
                 collector.note(number, "skipped", f"the Find_Orb directive {values.quoted(line)} is not applied")
-            elif DATE.search(line):
-                collector.note(number, "skipped", "it is commented out")
         else:
             record, used = _record(pieces, index, collector)
             resume = index + used
@@ -102,7 +105,7 @@ def _entries(pieces: list[tuple[int, str]], collector: Collector) -> Iterator[En
                 yield number, record, headers
 
 
-def _record(pieces: list[tuple[int, str]], index: int, collector: Collector) -> tuple[Record | None, int]:
+def _record(pieces: Lines, index: int, collector: Collector) -> tuple[Record | None, int]:
     """The record that starts at this piece, if there is one, and how many pieces it takes."""
     number, line = pieces[index]
     try:
@@ -114,10 +117,9 @@ def _record(pieces: list[tuple[int, str]], index: int, collector: Collector) -> 
                 break
             parts.append(following)
             if record := rejoin(parts):
-                reason = f"it was wrapped, and was joined with the text up to line {last}"
-                collector.note(number, "repaired", reason, _names(record.designation))
+                collector.note(number, "repaired", wrapped_reason(last), _names(record.designation))
                 return record, len(parts)
-        is_prose = not re.search(r"\d\.\d+\s*\d\d?\s+\d", line) and DATE.match(line, 15) is None
+        is_prose = not _RECORD_START.search(line) and DATE.match(line, 15) is None
         collector.note(number, "skipped", str(error), () if is_prose else _names(error.designation))
         return None, 1
     if not found:
@@ -167,7 +169,7 @@ def _observation(
             raise BadLine("it has several second lines, which disagree")
         station, site = record.station, observer_site(record.kind, *observers)
     elif record.kind == "S" or (record.kind in "VW" and not collector.options.site):
-        raise BadLine("the second line, with the observer's position, is missing")
+        raise BadLine(NO_SECOND_LINE)
     else:
         station, site = collector.ground(record.station)
     magnitude = values.magnitude(record.magnitude, repairs)

@@ -1,7 +1,7 @@
 """Finds MPC 80-column records in lines whose blanks may be damaged, and cuts them into fields."""
 
 import re
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from shortarc.core.astrometry.formats.collector import BadLine
@@ -15,15 +15,17 @@ UNUSABLE = {
     "O": "it is a natural satellite's offset from its planet, not a position",
 }
 
-DATE = re.compile(r"(?:1[6-9]|2[0-5])\d\d\s{1,8}[01]?\d\s{1,8}[0-3]?\d[.\s]", re.ASCII)
+DATE = re.compile(r"(?<![.\d])(?:1[6-9]|2[0-5])\d\d\s{1,8}[01]?\d\s{1,8}[0-3]?\d[.\s]", re.ASCII)
 _FLAGS = re.VERBOSE | re.ASCII
 _DAY = r"(\d{4}) \s+ (\d\d?) \s+ (\d\d?\.\d{6} | \d\d?(?:\.\d{0,9})?(?=\s)) \s*"  # six decimals touch the next field
 _ANGLE = r"\d\d? \s+ \d\d? (?: \.\d* | \s{1,2} \d\d?(?:\.\d*)? )?"
 _STATION = r"([0-9A-Z]\d\d|XXX)"
 _ALIGNED = re.compile(r"(\d{4})\ (\d\d)\ ([\d\ ]\d(?:\.\d*)?)\ *", _FLAGS)
+_BLANK_COLUMNS = re.compile(r"   (?:     |~....)[ x]")  # columns 57 to 65, where Find_Orb's tools leave marks
 _LOOSE = re.compile(rf"{_DAY} ({_ANGLE}) \s* ([+-]\ ?{_ANGLE}) (?![\d.]) (.*?) {_STATION}", _FLAGS)
-_LOOSE_TAIL = re.compile(r"(?:\s*~\S{4}(?=\s))? (?:\s+(-?\d\d?(?:\.\d{0,2})?)(?![\d.]))? (\s*) (.*)", _FLAGS)
-_VALUE = r"([+-]?\ *\d+(?:\.\d*)?) (?![\d.]) \s*"
+_MAGNITUDE = r"-?\d\d?\.\d{0,2}(?![\d.]) | \d\d(?=\s)"
+_LOOSE_TAIL = re.compile(rf"(?:\s+~\S{{4}}(?=\s))? (?:\s+x(?=\s))? (?:\s+x?({_MAGNITUDE}))? (\s*) (.*)", _FLAGS)
+_VALUE = r"((?:[+-]\s*)?\d+(?:\.\d*)?) (?![\d.]) \s*"
 _SECOND = re.compile(
     rf"{_DAY} ([12]) \s* {_VALUE} {_VALUE} {_VALUE} (?:(?<=\s)\S{{5}}|\S{{1,4}}\s+)? {_STATION}", _FLAGS
 )
@@ -54,21 +56,18 @@ class Damaged(BadLine):
         self.designation = designation
 
 
-def split_joined(line: str) -> Iterator[str]:
+def split_joined(line: str) -> list[str]:
     """The records of a line that holds several, as database exports write a two-line record."""
-    starts = [match.start() - 15 for match in DATE.finditer(line)][1:] if len(line) > 140 else []
-    if starts and all(0 <= (start - starts[0]) % 80 <= index for index, start in enumerate(starts)) and starts[0] > 60:
-        yield from (line[start:end].rstrip() for start, end in zip([0, *starts], [*starts, None], strict=True))
-    else:
-        yield line
+    starts = [match.start() - 15 for match in DATE.finditer(line)] if len(line) > 140 else []
+    if len(starts) > 1 and all(80 <= later - earlier <= 82 for earlier, later in pairwise(starts)):
+        return [line[start:end].rstrip() for start, end in pairwise([0, *starts[1:], len(line)])]
+    return [line]
 
 
 def cut(line: str) -> tuple[Record, bool] | None:
     """A line's fields and whether its columns had to be restored; None if it has no date. Raises Damaged."""
-    if len(line) == 80 and line[44] in "+-" and line[14] not in "stvw" and (date := _ALIGNED.fullmatch(line, 15, 32)):
-        if line[56] == " " and (line[64] in " x" or line[59] == "~"):
-            fields = (line[77:], line[32:44], line[44:56], line[65:70], line[70], line[71])
-            return Record(line[:12], line[13], line[14], date.groups(), *map(str.strip, fields)), False  # type: ignore[arg-type]
+    if len(line) == 80 and (record := _aligned(Record(line[:12], line[13], line[14]), line[15:])):
+        return record, False
     start = DATE.search(line) if len(line) <= LONGEST_LINE else None
     if not start:
         return None
@@ -82,7 +81,18 @@ def cut(line: str) -> tuple[Record, bool] | None:
         raise Damaged("the observer's position or the station code on this second line is unreadable", head.designation)
     if len(line) == 80 and start.start() == 15 and not _LOOSE.fullmatch(body):
         raise Damaged("its date, RA, signed Dec or station code is not in the 80-column form", head.designation)
-    return _loose(head, body), True
+    return _aligned(head, body) or _loose(head, body), True
+
+
+def _aligned(head: Record, body: str) -> Record | None:
+    """The fields of columns 16 to 80, if they stand in their columns."""
+    date = _ALIGNED.fullmatch(body, 0, 17)
+    if not date or len(body) != 65 or body[29] not in "+-" or head.kind in SECOND_LINES or "\t" in body:
+        return None
+    if not _BLANK_COLUMNS.fullmatch(body, 41, 50):
+        return None
+    ra, dec, magnitude = body[17:29].strip(), body[29:41].strip(), body[50:55].strip()
+    return Record(*head[:3], date.groups(), body[62:], ra, dec, magnitude, body[55].strip(), body[56].strip())
 
 
 def _head(text: str) -> Record:
@@ -106,31 +116,32 @@ def _loose(head: Record, body: str) -> Record:
         raise Damaged(reason, head.designation)
     magnitude, gap, codes = tail.groups("")
     blanks_kept = body[41:50].isspace()
-    if codes and not codes[-1].isspace():  # five characters of reference touch the station
-        if len(codes.split()[-1]) < 5 or (blanks_kept and len(body) < 65):
-            raise Damaged("it is cut short, so its station code is in doubt", head.designation)
-        codes, touches_reference = codes[:-5], codes[-6:-5].strip() != ""
-    else:
-        touches_reference = False
+    has_reference = bool(codes[-1:].strip())  # its five characters touch the station
+    ends_in_reference = blanks_kept and (len(body) < 65 if has_reference else len(body) == 60)
+    if ends_in_reference or (has_reference and len(codes.split()[-1]) < 5):
+        raise Damaged("it is cut short, so its station code cannot be told from a reference", head.designation)
+    codes = codes[:-5] if has_reference else codes
+    touches_reference = has_reference and bool(codes[-1:].strip())
     letters = next(iter(codes.split()), "")
     if len(letters) > 2 or len(codes.split()) > 2:
         raise Damaged("its magnitude, band and catalogue cannot be told apart", head.designation)
     if len(match[4].split()) < 3 and len(match[5].split()) == 3 and not magnitude and not blanks_kept:
         raise Damaged("without its blanks, the Dec's seconds cannot be told from a magnitude", head.designation)
     band_is_blank = not magnitude or touches_reference or (gap and magnitude[-3:-2] == ".")
-    band, catalogue = letters.rjust(2) if band_is_blank else letters.ljust(2)
+    letters = letters.rjust(2) if band_is_blank else letters.ljust(2)
     ra, dec = (" ".join(angle.split()) for angle in (match[4], match[5]))
-    return Record(*head[:3], match.groups()[:3], match[7], ra, dec, magnitude, band.strip(), catalogue.strip())
+    return Record(*head[:3], match.groups()[:3], match[7], ra, dec, magnitude, letters[0].strip(), letters[1].strip())
 
 
 def rejoin(pieces: list[str]) -> Record | None:
     """The record that was wrapped into these pieces, at a column or at a blank, if they make one."""
     first, rest = pieces[0], "".join(pieces[1:])
     date = DATE.search(first)
-    width = 65 + (date.start() if date else 15)
-    fits = len(first) + len(rest) <= width
-    candidates = [first.ljust(width - len(rest)) + rest] if fits and len(pieces) == 2 and len(first) > 55 else []
-    for candidate in (*candidates, "".join(pieces), " ".join(pieces))[:: 1 if candidates else -1]:
+    lost = (date.start() if date else 0) + 65 - len(first) - len(rest)  # blanks, at the break
+    candidates = [" ".join(" ".join(pieces).split()), first + rest]
+    if lost == 0 or (len(pieces) == 2 and "   " in first[15:] + rest):
+        candidates.insert(0, first + " " * lost + rest)
+    for candidate in candidates:
         try:
             if found := cut(candidate):
                 return found[0]

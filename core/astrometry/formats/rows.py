@@ -3,21 +3,18 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from shortarc.core.astrometry import remarks, stations
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import times, values
 from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names, check_count
-from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, Header
+from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, NAME_FIELDS, Header
 from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
 from shortarc.core.astrometry.options import AmbiguousInput
 from shortarc.core.constants import EARTH_RADIUS_KM
 from shortarc.core.errors import InputError
 
-NAME_FIELDS = ("permid", "provid", "artsat", "trksub")
 ABSENT = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"})
-MINUTE_TIMING_S = 30.0  # the sigma of a time whose seconds were cut off
 LONGEST_TIMING_S = 86_400.0
 
 Cells = dict[str, str]  # by field; an absent value has no key
@@ -54,17 +51,21 @@ def read_rows(header: Header, rows: Sequence[Row], collector: Collector, default
             looks_like_one = any(re.search(r"\d", cells.get(field, "")) for field in ("ra", "dec", "obstime"))
             collector.note(number, "skipped", str(error), names if looks_like_one else ())
             continue
-        collector.add(number, names, observation)
-        for repair in repairs:
-            collector.note(number, "repaired", repair, names)
+        collector.keep(number, names, observation, repairs)
 
 
 def _cells(columns: list[tuple[str, int]], row: Sequence[str]) -> Cells:
     return {
         field: text
         for field, index in columns
-        if index < len(row) and (text := row[index]) and (text.lower() not in ABSENT or field == "trksub")
+        if index < len(row) and (text := row[index]) and (field == "trksub" or text.lower() not in ABSENT)
     }
+
+
+def _time_text(cells: Cells, fields: tuple[str, ...]) -> str:
+    if "time" in cells and "date" in cells:  # a spreadsheet's date is a moment: its midnight
+        cells = cells | {"date": re.sub(r"[T ]0?0:00(:00(\.0+)?)?$", "", cells["date"])}
+    return " ".join([cells.get(field, "") for field in fields]).strip()
 
 
 def _restore(observation: Observation, text: str) -> tuple[Observation, str | None]:
@@ -92,8 +93,12 @@ class _RowReader:
                 "The table names no station: give the MPC code (--station) or the site's coordinates (--site).",
                 "station",
             )
-        if len(positions) > 1 and all(re.fullmatch(r"[+-]?\d+([.,]\d{0,3})?", c["ra"]) for c in positions):
-            collector.note(0, "flagged", "every RA has three decimals or fewer: rounding may exceed the sigmas")
+        self.timing_s = self._coarse_timing(table)
+        rounded = re.compile(r"[+-]?\d+([.,]\d{0,4})?" if self.ra_unit == "hours" else r"[+-]?\d+([.,]\d{0,3})?")
+        if len(positions) > 1 and all(rounded.fullmatch(cells["ra"]) for cells in positions):
+            collector.note(0, "flagged", "every RA is rounded to over 3 arcsec, which may exceed its sigma")
+        if self.options.ra_unit not in (None, self.ra_unit):
+            collector.note(0, "flagged", f"the given RA unit was not used: the header says {self.ra_unit}")
 
     def _time_fields(self, table: list[tuple[int, Cells]]) -> tuple[str, ...]:
         """The columns that, joined, give a date and a time of day."""
@@ -104,16 +109,28 @@ class _RowReader:
         present = [fields for fields in choices if all(field in self.header.columns for field in fields)]
 
         def readable(fields: tuple[str, ...]) -> int:
-            texts = [" ".join(cells.get(field, "") for field in fields) for _, cells in table[:20]]
-            return sum(2 - times.lacks_seconds(text) for text in texts if times.is_time(text))
+            texts = [_time_text(cells, fields) for _, cells in table[:20]]
+            return sum(1 + (times.step_s(text) <= 1) for text in texts if times.is_time(text))
 
         return max(present, key=readable) if len(present) > 1 else next(iter(present), ())
 
-    def _time_text(self, cells: Cells) -> str:
-        return " ".join([cells.get(field, "") for field in self.time_fields]).strip()
+    def _coarse_timing(self, table: list[tuple[int, Cells]]) -> float | None:
+        """A timing sigma for a table in which no time is written to the second."""
+        texts = (_time_text(cells, self.time_fields) for _, cells in table)
+        steps = []
+        for text in filter(times.is_time, texts):
+            steps.append(times.step_s(text))
+            if steps[-1] <= 1:
+                return None
+        if not steps:
+            return None
+        step = min(steps)
+        reason = f"the times are written in steps of {step:g} s, so they were given a timing sigma of {step / 2:g} s"
+        self.collector.note(0, "flagged", reason)
+        return step / 2
 
     def _day_first(self, table: list[tuple[int, Cells]]) -> bool:
-        dates = [(n, pair) for n, cells in table if (pair := times.day_and_month(self._time_text(cells)))]
+        dates = [(n, pair) for n, cells in table if (pair := times.day_and_month(_time_text(cells, self.time_fields)))]
         headed = {self.header.units.get(field) for field in self.time_fields} & {"dmy", "mdy"}
         if order := next(iter(headed), self.options.date_order):
             return order == "dmy"
@@ -155,21 +172,17 @@ class _RowReader:
         if "ra" not in cells and "dec" not in cells:
             kinds = "; offsets, occultations and radar are not used" if self.header.is_ades else ""
             raise BadLine(f"it has no RA and Dec{kinds}")
-        time = self._time_text(cells)
+        time = _time_text(cells, self.time_fields)
         utc = times.parse_time(time, repairs, day_first=self.day_first, is_mjd=self.is_mjd)
         ra, dec = values.checked_position(self._angle(cells, "ra", repairs), self._angle(cells, "dec", repairs))
         station, site = self._observer(cells, repairs)
         magnitude = values.magnitude(cells.get("mag") or cells.get("vmag", ""), repairs)
         band = "" if magnitude is None else cells.get("band", "" if "mag" in cells else "V")
-        observation = Observation(
+        return Observation(
             utc, ra, dec, station, site, magnitude, band, catalogue_name(cells.get("astcat", "")),
             cells.get("mode", "CCD").upper(), cells.get("prog", ""), self._rms(cells, repairs),
-            _correlation(cells), _timing(cells),
+            _correlation(cells), _timing(cells, self.timing_s),
         )  # fmt: skip
-        if not utc.seconds % 60 and observation.rms_time_s is None and times.lacks_seconds(time):
-            repairs.append(f"its time has no seconds, so it was given a timing sigma of {MINUTE_TIMING_S:g} s")
-            return replace(observation, rms_time_s=MINUTE_TIMING_S)
-        return observation
 
     def _angle(self, cells: Cells, field: str, repairs: list[str]) -> float:
         """RA or Dec in degrees. A mark in the cell wins over the column's unit."""
@@ -185,7 +198,7 @@ class _RowReader:
         return values.sexagesimal(text, what, repairs) * (15 if in_hours else 1)
 
     def _rms(self, cells: Cells, repairs: list[str]) -> tuple[float, float] | None:
-        fields = [field for field in ("rmsra", "rmsdec") if field in cells] or (["rms"] * 2 if "rms" in cells else [])
+        fields: list[str] = [field for field in ("rmsra", "rmsdec") if field in cells] or ["rms"] * 2 * ("rms" in cells)
         if not fields:
             return None
         if len(fields) == 1:
@@ -236,9 +249,9 @@ def _correlation(cells: Cells) -> float:
     return correlation
 
 
-def _timing(cells: Cells) -> float | None:
+def _timing(cells: Cells, default_s: float | None) -> float | None:
     """The random and the systematic time error together."""
     parts = [values.number(cells[field], "time error") for field in ("rmstime", "unctime") if field in cells]
     if parts and not 0 <= min(parts) <= max(parts) <= LONGEST_TIMING_S:
         raise BadLine(f"a time error must be from 0 to {LONGEST_TIMING_S:g} s")
-    return math.hypot(*parts) if parts else None
+    return math.hypot(*parts) if parts else default_s

@@ -5,8 +5,9 @@ import re
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import values
 from shortarc.core.astrometry.formats.collector import BadLine, Collector, check_count
-from shortarc.core.astrometry.formats.obs80 import MODES, PROGRAMS, observer_site
+from shortarc.core.astrometry.formats.obs80 import MODES, NO_FIRST_LINE, NO_SECOND_LINE, PROGRAMS, observer_site
 from shortarc.core.astrometry.formats.obs80_layout import UNUSABLE
+from shortarc.core.astrometry.formats.text import Lines
 from shortarc.core.astrometry.formats.times import decimal_day
 from shortarc.core.astrometry.observations import Observation
 
@@ -31,13 +32,14 @@ SIGNATURE = re.compile(r"END_OF_HEADER|\d\.\d{3}E-\d\d +\d\d \d\d \d\d\.\d+ +\d\
 LONGEST_LINE = 300
 
 
-def read_rwo(lines: list[tuple[int, str]], collector: Collector) -> None:
+def read_rwo(lines: Lines, collector: Collector) -> None:
     """Read numbered lines. The file's biases are not used: its positions are debiased like any others."""
     collector.formats["OrbFit .rwo"] = None
     lines = [(number, line[:LONGEST_LINE]) for number, line in lines if line.strip() and not _HEADER.match(line)]
     second_lines = {number: match for number, line in lines if (match := _SECOND.fullmatch(line))}
     check_count(len(lines) - len(second_lines))
     observers = {_key(match): match.groups()[7:11] for match in second_lines.values()}
+    paired = set()
     for number, line in lines:
         if number in second_lines:
             continue
@@ -48,15 +50,17 @@ def read_rwo(lines: list[tuple[int, str]], collector: Collector) -> None:
             if not row:
                 is_radar = start and start["type"] in "RV"
                 raise BadLine(UNUSABLE["R"] if is_radar else "it is not a whole row of an .rwo file")
+            paired.add(_key(row))
             observation = _observation(row, observers.get(_key(row)), collector, repairs)
         except BadLine as error:
             collector.note(number, "skipped", str(error), names)
             continue
-        collector.add(number, names, observation)
-        for repair in repairs:
-            collector.note(number, "repaired", repair, names)
+        collector.keep(number, names, observation, repairs)
         if not observation.included:
             collector.note(number, "flagged", "the file marks it as rejected, so it starts left out", names)
+    for number, match in second_lines.items():
+        if _key(match) not in paired:
+            collector.note(number, "skipped", NO_FIRST_LINE, (match["name"],))
 
 
 def _key(row: re.Match[str]) -> tuple[object, ...]:
@@ -72,7 +76,7 @@ def _observation(
     hours, degrees = values.sexagesimal(row["ra"], "RA", repairs), values.sexagesimal(row["dec"], "Dec", repairs)
     sigma_ra, sigma_dec = (values.checked_sigma(float(row[key]), "sigma") for key in ("sigma_ra", "sigma_dec"))
     if row["type"] == "S" and not observer:
-        raise BadLine("the second line, with the observer's position, is missing")
+        raise BadLine(NO_SECOND_LINE)
     site = observer_site(row["kind"] or "S", observer) if observer else collector.ground(row["station"])[1]
     return Observation(
         decimal_day(row["year"], row["month"], row["day"]), *values.checked_position(15 * hours, degrees),

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from shortarc.core.astrometry.formats.collector import UNNAMED, Collector
-from shortarc.core.astrometry.formats.columns import Header, read_header
+from shortarc.core.astrometry.formats.columns import Header, is_units_row, read_header
 from shortarc.core.astrometry.formats.obs80_layout import DATE
 from shortarc.core.astrometry.formats.rows import Row, read_rows
-from shortarc.core.astrometry.formats.text import says_simulated
+from shortarc.core.astrometry.formats.text import Lines, says_simulated, wrapped_reason
 
 WIDE_GAP, GAP = "  ", " "  # columns lined up with blanks
 DELIMITERS = {"|": "PSV", "\t": "TSV", ";": "CSV", ",": "CSV", WIDE_GAP: "table", GAP: "table"}
@@ -18,9 +18,8 @@ MOST_PIECES = 6  # that a wrapped row may be in
 _HEADER_HINT = re.compile(
     r"(?<![a-z])(?:ra|r\.a|right|alpha|α|obstime)|(?<![a-z])(?:dec|δ)(?! *\.? *\d)", re.IGNORECASE
 )
-_TWO_DIGITS = re.compile(r"\d[.:,]\d{3}|\d:\d\d")
-
-Lines = list[tuple[int, str]]
+_NAMES_ONLY = re.compile(r"[A-Za-z 123]*+\|[A-Za-z |123]*+")
+_MEASUREMENT = re.compile(r"\d[.:,]\d{3}|\d:\d\d")
 
 
 @dataclass(slots=True)
@@ -46,7 +45,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def headers_in(line: str) -> Iterator[tuple[Header, str]]:
     """The line read as a header row with each delimiter that it holds, if it mentions a coordinate at all."""
-    if len(line) <= LONGEST_HEADER and not _TWO_DIGITS.search(line) and _HEADER_HINT.search(line):
+    if len(line) <= LONGEST_HEADER and not _MEASUREMENT.search(line) and _HEADER_HINT.search(line):
         for delimiter in DELIMITERS:
             if delimiter in line.strip() and (delimiter not in (WIDE_GAP, GAP) or not re.search("[|\t;,]", line)):
                 yield read_header(tuple(split(line.lstrip("#"), delimiter))), delimiter
@@ -63,7 +62,7 @@ def read_tables(lines: Lines, collector: Collector, default_name: str = UNNAMED)
         if opened := _open_table(lines, index, collector):
             table, resume = opened
             tables.append(table)
-        elif tables and tables[-1].delimiter in line and not _is_comment(line, tables[-1]):
+        elif tables and (tables[-1].delimiter in line or line[0] == '"') and not _is_comment(line):
             resume = _take_row(lines, index, tables[-1], collector)
             if resume == index:
                 rest.append((number, line))
@@ -73,44 +72,56 @@ def read_tables(lines: Lines, collector: Collector, default_name: str = UNNAMED)
         kind = DELIMITERS[table.delimiter]
         collector.formats[f"ADES {kind}" if table.header.is_ades else kind] = None
         if table.header.ignored and not table.header.is_ades:
-            collector.note(table.line, "flagged", f"these columns are not used: {', '.join(table.header.ignored)}")
+            collector.note(
+                table.line, "flagged", f"these columns are not used: {', '.join(table.header.ignored)[:200]}"
+            )
         read_rows(table.header, table.rows, collector, default_name)
     if not tables:
         return rest
-    collector.simulated |= any(says_simulated(line) for number, line in rest if number < tables[-1].line)
-    return [(number, line) for number, line in rest if not re.match(r"\s*(?:!|#[^|]*$|sep=.$)", line)]
+    others = []
+    for number, line in rest:
+        is_comment = _is_comment(line)
+        collector.simulated |= (is_comment or number < tables[0].line) and says_simulated(line)
+        if (
+            is_comment
+            and line.lstrip()[0] == "#"
+            and line.count(tables[-1].delimiter) > 2
+            and _MEASUREMENT.search(line)
+        ):
+            collector.note(number, "skipped", "it is commented out")
+        elif not is_comment and not re.fullmatch("sep=.", line):
+            others.append((number, line))
+    return others
 
 
-def _is_comment(line: str, table: _Table) -> bool:
-    """A name may begin with `#` too, but outside ADES a row that is commented out should be reported, not used."""
-    return line.lstrip().startswith(("#", "!")) or (table.delimiter == "|" and not line.strip("|-: "))
+def _is_comment(line: str) -> bool:
+    """A comment or a ruled line. A name such as `#12` is not one, though a row that is commented out is."""
+    return re.match(r"\s*(?:!|#(?!\d{1,3}[,;\t|])|[-|:=+ ]+$)", line) is not None
 
 
 def _open_table(lines: Lines, index: int, collector: Collector) -> tuple[_Table, int] | None:
-    """The table whose header row is at this index, and the index after that row, which may be wrapped."""
+    """The table whose header row is at this index, and the index after that row, its wrapped part and its units."""
     number, line = lines[index]
-    if line.startswith("!") or _TWO_DIGITS.search(line):
+    if _MEASUREMENT.search(line) or line.startswith("!"):
         return None
     end = index + 1
-    if line.count("|") > 1:
-        for _, following in lines[end : index + MOST_PIECES]:
-            if (
-                not re.fullmatch(r"[A-Za-z |123]*\|[A-Za-z |123]*", following)
-                or "obsTime" in following
-                and "obsTime" in line
-            ):
-                break
-            line, end = line + following, end + 1
+    for _, following in lines[end : index + MOST_PIECES] if line.count("|") > 1 else ():
+        if not _NAMES_ONLY.fullmatch(following) or ("obsTime" in following and "obsTime" in line):
+            break
+        line, end = line + following, end + 1
     for header, delimiter in headers_in(line):
-        following = lines[end][1] if end < len(lines) else ""
-        if header.is_astrometry and (
-            delimiter not in (WIDE_GAP, GAP) or len(split(following, delimiter)) == header.width
-        ):
-            if end > index + 1:
-                collector.note(
-                    number, "repaired", f"it was wrapped, and was joined with the text up to line {lines[end - 1][0]}"
-                )
-            return _Table(number, header, delimiter), end
+        below = split(lines[end][1], delimiter) if end < len(lines) else []
+        if not header.is_astrometry or (delimiter in (WIDE_GAP, GAP) and len(below) != header.width):
+            continue
+        if end > index + 1:
+            collector.note(number, "repaired", wrapped_reason(lines[end - 1][0]))
+        if len(below) == header.width and is_units_row(below):
+            names = split(line.lstrip("#"), delimiter)
+            header, end = (
+                read_header(tuple(f"{a} ({b})" if b else a for a, b in zip(names, below, strict=True))),
+                end + 1,
+            )
+        return _Table(number, header, delimiter), end
     return None
 
 
@@ -118,42 +129,39 @@ def _take_row(lines: Lines, index: int, table: _Table, collector: Collector) -> 
     """Add the row that starts at this index to its table. Returns the index after it; the same if it is no row."""
     (number, line), width, delimiter = lines[index], table.header.width, table.delimiter
     cells = split(line, delimiter)
-    if len(cells) == width or (len(cells) > width and not any(cells[width:])):
+    if len(cells) >= width and not any(cells[width:]):
         table.rows.append((number, cells))
         return index + 1
     if delimiter in (WIDE_GAP, GAP) or (len(cells) < 3 and DATE.search(line)):
         return index
-    joined = line
-    for end, (last, following) in enumerate(lines[index + 1 : index + MOST_PIECES], index + 2):
-        joined += ("\n" if joined.count('"') % 2 else "") + following
-        if len(whole := split(joined, delimiter)) > width or len(cells) > width:
-            break
-        if len(whole) == width and not _stands_alone(split(following, delimiter), table.header):
-            collector.note(number, "repaired", f"it was wrapped, and was joined with the text up to line {last}")
-            table.rows.append((number, whole))
-            return end
-    if not _TWO_DIGITS.search(line):
+    if wrapped := _wrapped_row(lines, index, table):
+        whole, end = wrapped
+        collector.note(number, "repaired", wrapped_reason(lines[end - 1][0]))
+        table.rows.append((number, whole))
+        return end
+    if not _MEASUREMENT.search(line):
         return index
     count = f"it has {len(cells)} cells where the header has {width}"
     if len(cells) < width and _stands_alone(cells, table.header) and delimiter != "|":
         collector.note(number, "flagged", f"{count}; the last ones were taken to be empty")
         table.rows.append((number, cells))
-    else:
-        hint = (
-            "; decimal commas need quotes, or semicolons between cells"
-            if delimiter == "," and len(cells) > width
-            else ""
-        )
-        name = next(
-            (
-                cells[i]
-                for f in ("permid", "provid", "trksub")
-                if (i := table.header.columns.get(f, width)) < min(len(cells), width) and cells[i]
-            ),
-            UNNAMED,
-        )
-        collector.note(number, "skipped", count + hint, (name,))
+        return index + 1
+    if delimiter == "," and len(cells) > width:
+        count += "; decimal commas need quotes, or semicolons between cells"
+    collector.note(number, "skipped", count, (table.header.name_in(cells) or UNNAMED,))
     return index + 1
+
+
+def _wrapped_row(lines: Lines, index: int, table: _Table) -> tuple[list[str], int] | None:
+    """The cells of a short row once the next lines are joined to it, and the index after those, if that fills it."""
+    joined = lines[index][1]
+    for end, (_, following) in enumerate(lines[index + 1 : index + MOST_PIECES], index + 2):
+        joined += (" " if joined.count('"') % 2 else "") + following
+        cells = split(joined, table.delimiter)
+        if len(cells) >= table.header.width:
+            is_another_row = '"' not in joined and _stands_alone(split(following, table.delimiter), table.header)
+            return (cells, end) if len(cells) == table.header.width and not is_another_row else None
+    return None
 
 
 def _stands_alone(cells: list[str], header: Header) -> bool:

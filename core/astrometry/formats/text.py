@@ -11,6 +11,8 @@ import re
 from shortarc.core.astrometry.formats.collector import MAX_OBSERVATIONS, Collector
 from shortarc.core.errors import InputError
 
+Lines = list[tuple[int, str]]  # each with its number
+
 MAX_LINES = 10 * MAX_OBSERVATIONS  # XML takes many lines for one observation
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,9 +30,10 @@ _OTHER_FILES = {
 _LOOKALIKES = {
     **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
     **dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0xFE63, 0xFF0D], "-"),
-    **dict.fromkeys([0xAD, *range(0x200B, 0x2010), *range(0x202A, 0x202F), 0x2060, 0xFEFF], ""),
+    **dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF], ""),
+    **{ord(plain) + 0xFEE0: plain for plain in "0123456789+.:"},  # their full-width forms
 }
-_QUOTE = re.compile(r"\ {0,3}(?:>\ ?)+", re.VERBOSE)
+_QUOTE = re.compile(" {0,3}(?:> ?)+")
 _MAIL_ENCODED = re.compile(r"=(?:20$|09|A0|C2=A0|E2=88=92)|^.{60,75}(?<!=)=$")
 _HTML = re.compile(r"<(?:html|body|pre|br|div|p)\b[^<>]{0,500}>", re.IGNORECASE)
 _HTML_BREAK = re.compile(r"<(?:br|/p|/div|/tr)\b[^<>]{0,500}>", re.IGNORECASE)
@@ -65,19 +68,18 @@ def _decode_line(line: bytes) -> str:
 def clean_lines(text: str, collector: Collector) -> list[str]:
     """The lines of a text, without mail quoting or encoding, and with plain blanks and minus signs."""
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    text = re.sub("\r*\n" if "\r\r\n" in text and "\r" * 9 not in text else "\r\n", "\n", text)
-    text = re.sub("[\r\x85\u2028\u2029]", "\n", text)
+    text = re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text) if not text.isascii() or "\r" in text else text
     if text.count("\n") > MAX_LINES:
         raise InputError(f"The input is over the limit of {MAX_LINES:,} lines: split it.")
     lines = text.split("\n")
     if "=" in text:
         _undo_mail_encoding(lines, collector)
     for index, line in enumerate(lines):
-        if not line.isascii() and (plain := line.translate(_LOOKALIKES)) != line:
-            line = lines[index] = plain.encode(errors="replace").decode()
-            collector.note(index + 1, "repaired", "typographic blanks or minus signs were made plain")
-        elif not line.isascii():
-            line = lines[index] = line.encode(errors="replace").decode()  # lone surrogates could not be saved
+        if not line.isascii() or "\0" in line:
+            plain = line.translate(_LOOKALIKES)
+            if plain != line:
+                collector.note(index + 1, "repaired", "its unusual blanks, signs or digits were made plain")
+            line = lines[index] = plain.encode(errors="replace").decode()  # lone surrogates could not be saved
         if ">" in line[:4] and (quote := _QUOTE.match(line)):
             lines[index] = line[quote.end() :]
             if lines[index].strip():
@@ -98,7 +100,7 @@ def _undo_mail_encoding(lines: list[str], collector: Collector) -> None:
             collector.note(index + 1, "repaired", "e-mail encoding (quoted-printable) was undone")
 
 
-def without_html(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+def without_html(lines: Lines) -> Lines:
     """Numbered lines as a browser would show them, if they are a web page."""
     if not any("<" in line and _HTML.search(line) for _, line in lines):
         return lines
@@ -107,6 +109,11 @@ def without_html(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
         for number, line in lines
         for part in _HTML_BREAK.split(line)
     ]
+
+
+def wrapped_reason(last_line: int) -> str:
+    """How the report describes a line that was put together again."""
+    return f"it was wrapped, and was joined with the text up to line {last_line}"
 
 
 def says_simulated(comment: str) -> bool:

@@ -18,9 +18,10 @@ FIRST_PLAIN_MJD = 50_000  # 1995; a smaller bare number may be a spreadsheet's d
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
 _FLAGS = re.VERBOSE | re.ASCII | re.IGNORECASE
-_CLOCK = r"""(?: (?:T|,?\ +|_) (?P<hour>\d\d?) [:h\ ]\ ? (?P<minute>\d\d) (?: [:m\ ]\ ? (?P<second>\d\d?(?:[.,]\d*)?) s? )?
-                 \ *(?P<half>[AP]M)? | (?P<fraction>[.,]\d+) )
-             \ *(?:Z|UTC?|GMT)? \ *(?: (?<=[\dCTM\ ]) (?P<zone>[+-](?:0\d|1[0-4])) :? (?P<zone_minutes>[0-5]\d)? )?"""
+_CLOCK = r"""
+    (?: (?:T|,?\ +|_) (?P<hour>\d\d?) [:h\ ]\ ? (?P<minute>\d\d) (?: [:m\ ]\ ? (?P<second>\d\d?(?:[.,]\d*)?) s? )?
+        \ *+(?P<half>[AP]M)? | (?P<fraction>[.,]\d+) )
+    \ *+(?:Z|UTC?|GMT)? \ *+(?: (?<!Z) (?P<zone>[+-](?:0\d|1[0-4])) :? (?P<zone_minutes>[0-5]\d)? )?"""
 _GAP, _MONTH = r"(?:[-/]|[.,]?\ +|\.)", r"(?P<month>[a-z]{3,9})"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\ )?"
 _DATES = (
@@ -66,9 +67,12 @@ def is_time(text: str) -> bool:
     return any(form.fullmatch(text) for form in _FORMS) or _DAY_COUNT.fullmatch(decimal_text(text)) is not None
 
 
-def lacks_seconds(text: str) -> bool:
-    """Whether a clock time stops at the minute, as spreadsheets save it unless told otherwise."""
-    return re.search(r"[T ]\d\d?:\d\d(?![:\d])", text) is not None
+def step_s(text: str) -> float:
+    """The size of a time's last digit, or less. A spreadsheet saves only the digits that it shows."""
+    if ":" in text:
+        return 60.0 if re.search(r"[T ]\d\d?:\d\d(?![:\d])", text) else 1.0
+    decimals = re.search(r"^(?:M?JD)? ?\d{5,7}\.(\d*)$|^\d{4}\W\w+\W+\d\d?\.(\d*)$", decimal_text(text))
+    return DAY_S * 0.1 ** len(decimals[1] or decimals[2] or "") if decimals else 1.0
 
 
 def parse_time(text: str, repairs: list[str], *, day_first: bool = False, is_mjd: bool = False) -> Utc:

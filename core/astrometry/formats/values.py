@@ -8,7 +8,7 @@ from shortarc.core.astrometry.observations import SIGMA_RANGE_ARCSEC, SpaceSite
 from shortarc.core.constants import AU_KM, DAY_S
 
 MAGNITUDE_RANGE = (-5.0, 35.0)  # as in ADES
-SPACECRAFT_RANGE_KM = (6_350.0, 1_000 * AU_KM)  # from the geocentre
+SPACECRAFT_RANGE_KM = (100.0, 1_000 * AU_KM)  # from the geocentre; station 275 reports points inside the Earth
 _SEXAGESIMAL = re.compile(
     r"""([+-]?)\ *(\d{1,3}) (?:\ *[hd°º:]\ *|\ +) (\d{1,2}(?:[.,]\d*)?)
         (?: (?:\ *[m'′’:]\ *|\ +) (\d{1,2}(?:[.,]\d*)?) )? \ *(?:[ms'′’"″”]|'')? \ *([NS])?""",
@@ -35,7 +35,7 @@ def number(text: str, what: str) -> float:
         value = float(text)
     except ValueError:
         try:
-            value = float(re.sub(r"^([+-]) +", r"\1", decimal_text(text)))
+            value = float(re.sub(r"^([+-])\s+", r"\1", decimal_text(text)))
         except ValueError:
             value = math.nan
     if not math.isfinite(value) or "_" in text:

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 
 from shortarc.core.astrometry.formats.ades_xml import refuse_entities
-from shortarc.core.astrometry.formats.collector import MAX_BYTES, MAX_OBSERVATIONS, check_count
+from shortarc.core.astrometry.formats.collector import MAX_BYTES, check_count
 from shortarc.core.errors import InputError
 
 SIGNATURE = b"PK\x03\x04"
@@ -30,7 +30,7 @@ def sheet_texts(content: bytes) -> dict[str, str]:
                     sheet.reset_dimensions()  # some programs write wrong ones
                     lines = [_line(row) for row in islice(sheet.iter_rows(values_only=True), MOST_ROWS)]
                     count += sum(map(bool, lines)) - 1
-                    check_count(count if count > MAX_OBSERVATIONS else 0)
+                    check_count(count)
                     texts[sheet.title] = "\n".join(lines)
     except InputError:
         raise
@@ -59,11 +59,9 @@ def _line(row: tuple[object, ...]) -> str:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, datetime):
+    if isinstance(value, datetime | time):
         return value.isoformat()
     if isinstance(value, timedelta):  # what a spreadsheet makes of a sexagesimal angle
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         return f"{'-' if value.days < 0 else ''}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    if isinstance(value, time):
-        return value.isoformat()
     return "" if value is None else " ".join(str(value).splitlines())
