@@ -4,6 +4,7 @@ from typing import Any
 
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.hazard.assessment import Assessment
+from shortarc.core.hazard.corridor import impact_summary
 from shortarc.core.hazard.scrutiny import Cautious
 
 
@@ -34,7 +35,7 @@ def summarise(assessment: Assessment, cautious: Cautious | None = None) -> dict[
             }
             for impactor in a.evidence.virtual_impactors
         ],
-        "impact": None,
+        "impact": impact_summary(a),
         "cautious": cautious
         and {"impact_probability": cautious.impact_probability, "fault_probability": list(cautious.fault_probability)},
         "simulated": a.tracklet.simulated,

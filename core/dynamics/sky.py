@@ -39,8 +39,12 @@ def lines_of_sight(states: Floats, epoch_mjd: float, mjd_tdb: Floats, observers:
 
     NaN once an orbit has struck a body.
     """
+    return seen_from(observers, states_at(states, epoch_mjd, mjd_tdb), mjd_tdb)
+
+
+def seen_from(observers: Floats, there: Floats, mjd_tdb: Floats) -> Floats:
+    """The same, for geocentric states (n, m, 6) that are already at the m times."""
     ephemeris = Ephemeris.covering(mjd_tdb.min(), mjd_tdb.max())
-    there = states_at(states, epoch_mjd, mjd_tdb)
     geometric, velocity = there[..., :3] - observers, there[..., 3:] + ephemeris.earth(mjd_tdb)[:, 3:]
     sunward = ephemeris.sun(mjd_tdb)[:, :3] - there[..., :3]
     fall = GM_SUN * sunward / np.linalg.norm(sunward, axis=-1, keepdims=True) ** 3

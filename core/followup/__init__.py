@@ -1,0 +1,1 @@
+"""Where to point, and whether new observations are of the same object."""

@@ -1,0 +1,127 @@
+"""Equally likely orbits as one station sees them: a cloud on the sky, and the figures that sum it up."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from shortarc.core.constants import ARCSEC, DAY_MINUTES, EARTH_RADIUS, Floats, Mask
+from shortarc.core.dynamics.propagation import states_at
+from shortarc.core.dynamics.sky import angles, dimming_mag, seen_from, sky_axes
+from shortarc.core.followup.sites import Sky
+from shortarc.core.hazard.draws import Draws
+
+ARCMIN = 60 * ARCSEC
+FEWEST_ORBITS = 20  # with fewer still in flight, a 95% radius means nothing
+
+
+def in_shadow(geocentric: Floats, sun: Floats) -> Mask:
+    """Whether the Earth hides the Sun's centre from positions (..., 3): half the light or more is then lost."""
+    along = np.einsum("...i,...i->...", geocentric, sun / np.linalg.norm(sun, axis=-1, keepdims=True))
+    return np.asarray((along < 0) & (np.einsum("...i,...i->...", geocentric, geocentric) - along**2 < EARTH_RADIUS**2))
+
+
+def chart_offsets(centre: Floats, directions: Floats) -> Floats:
+    """East and north offsets (..., n, 2) of directions (..., n, 3) from centres (..., 3), true in angle from them."""
+    local = directions @ np.swapaxes(sky_axes(*angles(centre)), -1, -2)
+    sine = np.maximum(np.hypot(local[..., 1], local[..., 2]), 1e-300)
+    return local[..., 1:] * (np.arctan2(sine, local[..., 0]) / sine)[..., None]
+
+
+def _quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis, passing over NaN; many times faster than `np.nanquantile`."""
+    ordered = np.sort(values, axis=-1)
+    place = share * np.maximum(np.isfinite(ordered).sum(axis=-1, keepdims=True) - 1, 0)
+    low, high = (np.take_along_axis(ordered, edge(place).astype(np.intp), -1) for edge in (np.floor, np.ceil))
+    return (low + (high - low) * (place % 1))[..., 0]
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """n orbits at the sky's m times; NaN once an orbit has come down.
+
+    Each figure has one value for each time. It is taken over the orbits still in flight, and is NaN if too few are.
+    """
+
+    sky: Sky
+    directions: Floats  # (m, n, 3): astrometric unit vectors
+    motions: Floats  # (m, n, 3): their rates, in rad/day
+    distances: Floats  # (m, n)
+    magnitudes: Floats  # (m, n): V, if sunlit
+    shadowed: Mask  # (m, n)
+
+    @classmethod
+    def of(cls, draws: Draws, sky: Sky) -> "Cloud":
+        there, observer = states_at(draws.states, draws.epoch_mjd, sky.mjd_tdb), sky.observer
+        lines = seen_from(observer[:, :3], there, sky.mjd_tdb)
+        distances = np.linalg.norm(lines, axis=-1, keepdims=True)
+        directions, velocity = lines / distances, there[..., 3:] - observer[:, 3:]
+        # The light time changes as the object comes nearer, which shows in the motion of one that comes head on.
+        retreat = (velocity * directions).sum(axis=-1, keepdims=True)
+        velocity += retreat * (lines - there[..., :3] + observer[:, :3]) / distances
+        motions = (velocity - (velocity * directions).sum(axis=-1, keepdims=True) * directions) / distances
+        magnitudes = draws.h_mag[:, None] + dimming_mag(lines, lines - sky.sun)
+        shadowed = in_shadow(there[..., :3], sky.sun + observer[:, :3])
+        directions, motions = (np.ascontiguousarray(np.swapaxes(each, 0, 1)) for each in (directions, motions))
+        return cls(sky, directions, motions, distances[..., 0].T, magnitudes.T, shadowed.T)
+
+    @cached_property
+    def in_flight(self) -> Mask:
+        return np.asarray(np.isfinite(self.distances))
+
+    @property
+    def fallen(self) -> Floats:
+        """The share of the orbits that have come down."""
+        return 1 - self.in_flight.mean(axis=1)
+
+    @cached_property
+    def present(self) -> Mask:
+        """The times at which there is a cloud."""
+        return np.asarray(self.in_flight.sum(axis=1) >= min(FEWEST_ORBITS, self.distances.shape[1]))
+
+    def _median(self, values: Floats) -> Floats:
+        return np.where(self.present, _quantile(values, 0.5), np.nan)
+
+    @cached_property
+    def centre(self) -> Floats:
+        """The median direction (m, 3)."""
+        mean = np.nansum(self.directions, axis=1)
+        east, north = map(self._median, np.moveaxis(chart_offsets(mean, self.directions), -1, 0))
+        angle = np.hypot(east, north)
+        local = np.stack([np.cos(angle), east * np.sinc(angle / np.pi), north * np.sinc(angle / np.pi)], axis=-1)
+        return np.einsum("mi,mij->mj", local, sky_axes(*angles(mean)))
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """Of each orbit from the centre, east and north (m, n, 2)."""
+        return chart_offsets(self.centre, self.directions)
+
+    def radius_arcmin(self, share: float = 0.95) -> Floats:
+        """Of the circle about the centre that holds a share of the cloud."""
+        return _quantile(np.hypot(self.offsets[..., 0], self.offsets[..., 1]), share) / ARCMIN
+
+    @property
+    def position_deg(self) -> tuple[Floats, Floats]:
+        """The centre's RA and Dec."""
+        ra, dec = angles(self.centre)
+        return np.degrees(ra), np.degrees(dec)
+
+    @cached_property
+    def motion(self) -> tuple[Floats, Floats]:
+        """The median rate in arcsec a minute, and its position angle in degrees east of north."""
+        _, east, north = np.moveaxis(self.motions @ np.swapaxes(sky_axes(*angles(self.centre)), 1, 2), -1, 0)
+        east, north = self._median(east), self._median(north)
+        return np.hypot(east, north) / ARCSEC / DAY_MINUTES, np.degrees(np.arctan2(east, north)) % 360
+
+    @property
+    def v_mag(self) -> Floats:
+        return self._median(self.magnitudes)
+
+    @property
+    def altitude_deg(self) -> Floats:
+        return self.sky.altitude_deg(self.centre)
+
+    @property
+    def in_shadow(self) -> Floats:
+        """The share of the orbits in flight that are in the Earth's shadow."""
+        return self.shadowed.sum(axis=1) / np.maximum(1, self.in_flight.sum(axis=1))

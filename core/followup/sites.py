@@ -1,0 +1,93 @@
+"""The station that a prediction is for, and its sky: the horizon, the Sun and the Moon."""
+
+from dataclasses import dataclass
+
+import erfa
+import numpy as np
+
+from shortarc.core.astrometry import stations
+from shortarc.core.astrometry.observations import GroundSite, Tracklet
+from shortarc.core.constants import Floats
+from shortarc.core.dynamics.ephemeris import Ephemeris
+from shortarc.core.dynamics.observers import celestial_to_terrestrial, ground_states
+from shortarc.core.dynamics.sky import sky_axes
+from shortarc.core.errors import InputError
+
+GEOCENTRE = "500"
+DARK_SUN_DEG = -12.0  # nautical twilight, when faint astrometry starts and ends
+
+
+@dataclass(frozen=True)
+class Station:
+    """A place on the Earth, or its centre."""
+
+    code: str
+    site: GroundSite
+
+    @classmethod
+    def of(cls, code: str, tracklet: Tracklet | None = None) -> "Station":
+        """By its MPC code. A roving or unlisted observer is taken to be where the tracklet last had them."""
+        code = code.strip().upper()
+        seen = [o.site for o in tracklet.observations if o.station == code] if tracklet else []
+        if seen and isinstance(seen[-1], GroundSite):
+            return cls(code, seen[-1])
+        if stations.is_listed(code) and not stations.is_fixed(code):
+            raise InputError(
+                f"Station {code} ({stations.station_name(code)}) has no fixed place on the Earth, so its view cannot "
+                f"be predicted. Choose a station on the ground, or {GEOCENTRE} for the Earth's centre."
+            )
+        return cls(code, stations.ground_site(code))
+
+    @classmethod
+    def last_of(cls, tracklet: Tracklet) -> "Station":
+        """The last one on the ground that observed the object, or else the Earth's centre."""
+        codes = [o.station for o in tracklet.observations if o.included and isinstance(o.site, GroundSite)]
+        return cls.of(codes[-1] if codes else GEOCENTRE, tracklet)
+
+    @property
+    def label(self) -> str:
+        return f"{self.code} ({stations.station_name(self.code)})"
+
+    @property
+    def has_horizon(self) -> bool:
+        return any(self.site.position_km)
+
+
+def separation(a: Floats, b: Floats) -> Floats:
+    """The angle between vectors (..., 3) of any length."""
+    return np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(axis=-1))
+
+
+@dataclass(frozen=True)
+class Sky:
+    """One station's sky at m times."""
+
+    mjd_tdb: Floats
+    observer: Floats  # (m, 6), geocentric
+    zenith: Floats  # (m, 3); NaN at the Earth's centre
+    sun: Floats  # (m, 3), from the observer
+    moon: Floats
+
+    @classmethod
+    def over(cls, station: Station, mjd_tdb: Floats) -> "Sky":
+        ephemeris, observer = Ephemeris.covering(mjd_tdb.min(), mjd_tdb.max()), ground_states(station.site, mjd_tdb)
+        longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, np.array(station.site.position_km) * 1e3)
+        up = sky_axes(longitude, latitude)[0] if station.has_horizon else np.full(3, np.nan)
+        sun, moon = ((body(mjd_tdb) - observer)[:, :3] for body in (ephemeris.sun, ephemeris.moon))
+        return cls(mjd_tdb, observer, up @ celestial_to_terrestrial(mjd_tdb), sun, moon)
+
+    def altitude_deg(self, vectors: Floats) -> Floats:
+        """Of vectors (..., m, 3), without refraction. NaN at the Earth's centre."""
+        sine = np.einsum("...i,...i->...", vectors, self.zenith) / np.sqrt(
+            np.einsum("...i,...i->...", vectors, vectors)
+        )
+        return np.degrees(np.arcsin(np.clip(sine, -1, 1)))
+
+    @property
+    def sun_altitude_deg(self) -> Floats:
+        return self.altitude_deg(self.sun)
+
+    @property
+    def moon_lit(self) -> Floats:
+        """The lit share of the Moon's disc."""
+        return (1 + np.cos(separation(-self.moon, self.sun - self.moon))) / 2
