@@ -6,7 +6,7 @@ import re
 from shortarc.core.astrometry.formats import ades_xml, mpc_json, obs80, rwo, table, workbook
 from shortarc.core.astrometry.formats.collector import MAX_BYTES, MAX_OBSERVATIONS, UNNAMED, Collector
 from shortarc.core.astrometry.formats.columns import Header
-from shortarc.core.astrometry.formats.text import clean_lines, decode
+from shortarc.core.astrometry.formats.text import clean_lines, decode, without_html
 from shortarc.core.astrometry.options import AmbiguousInput, ReadOptions
 from shortarc.core.astrometry.report import Note, Reading
 from shortarc.core.errors import InputError
@@ -14,6 +14,7 @@ from shortarc.core.errors import InputError
 __all__ = ["MAX_BYTES", "MAX_OBSERVATIONS", "AmbiguousInput", "Note", "ReadOptions", "Reading", "parse", "read"]
 
 MOST_LINES = 2 * MAX_OBSERVATIONS + 10_000  # two-line records, and headers
+_WEB_PAGE = re.compile("<(?:html|pre)[ >]", re.IGNORECASE)
 _NEOCP_LIST = re.compile(r'"Temp_Desig"|(?:Added|Updated) [A-Z][a-z]+\.? +\d+\.\d+ UT')
 
 
@@ -71,6 +72,8 @@ def _read_text(text: str, collector: Collector, default_name: str = UNNAMED) -> 
     if len(lines) > MOST_LINES and sum(map(bool, lines)) > MOST_LINES:
         raise InputError(f"The input has too many lines for the limit of {MAX_OBSERVATIONS:,} observations: split it.")
     numbered = [(number, line) for number, line in enumerate(lines, 1) if line]
+    if "<" in text and _WEB_PAGE.search(text):
+        numbered = [(number, line) for number, line in without_html(numbered) if line]
     if rwo.SIGNATURE.search(text, 0, 100_000):
         return rwo.read_rwo(numbered, collector)
     if len(numbered) > MAX_OBSERVATIONS:

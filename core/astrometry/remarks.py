@@ -1,6 +1,6 @@
 """What an export needs beyond ADES, kept in each row's `remarks` so that other programs can still read the file.
 
-A remark such as `shortarc/1 bias=-0.045,0.095 out` says that the row's rms and correlation are final.
+A remark such as `shortarc/1 bias:-0.045,0.095 out` says that the row's rms and correlation are final.
 """
 
 import math
@@ -20,17 +20,17 @@ class NewerFormat(InputError):
 
 def write(observation: Observation, bias_arcsec: tuple[float, float], name: str | None) -> str:
     """The remark for one row. `name` is given when the ADES columns cannot hold it."""
-    words = [f"{MARK}{VERSION}", "bias={:.9g},{:.9g}".format(*bias_arcsec)]
+    words = [f"{MARK}{VERSION}", "bias:{:.9g},{:.9g}".format(*bias_arcsec)]
     if any(observation.offset_arcsec):
-        words.append("offset={:.9g},{:.9g}".format(*observation.offset_arcsec))
+        words.append("offset:{:.9g},{:.9g}".format(*observation.offset_arcsec))
     if observation.correlation:
-        words.append(f"corr={observation.correlation!r}")
+        words.append(f"corr:{observation.correlation!r}")
     if observation.sigma_arcsec:
         words.append("edited")
     if not observation.included:
         words.append("out")
     if name is not None:
-        words.append(f"name={quote(name, safe='', errors='replace')}")
+        words.append(f"name:{quote(name, safe='', errors='replace')}")
     return " ".join(words)
 
 
@@ -41,7 +41,7 @@ def restore(observation: Observation, remark: str) -> tuple[Observation, str | N
         raise NewerFormat(
             f"This file was written by a newer shortarc (export format {version}; this one reads {VERSION}): upgrade."
         )
-    parts = {key: value for key, _, value in (word.partition("=") for word in words)}
+    parts = {key: value for key, _, value in (word.partition(":") for word in words)}
     correlation = float(parts.get("corr", 0))
     known = parts.keys() <= {"bias", "offset", "corr", "edited", "out", "name"}
     if not known or observation.rms_arcsec is None or not -1 < correlation < 1:

@@ -116,7 +116,7 @@ def main():
             print(f"Input {count}: {fault}\n  {shortened!r}", flush=True)
         count += 1
     print(
-        f"{count} inputs in {time.process_time():.0f} s of processor time: {readable} read, {len(faults)} kinds of fault"
+        f"{count} inputs in {time.process_time():.0f} processor seconds: {readable} read, {len(faults)} kinds of fault"
     )
     return bool(faults)
 

@@ -92,7 +92,7 @@ class _Parser:
         if self.expat and (tag in RECORDS or tag.endswith(":optical")):
             if self.record is not None:
                 self.collector.note(self.record_line, "skipped", "its XML element is never closed", self._names())
-                self.depth = self.record_depth
+                self.depth, self.damaged = self.record_depth, True
             self.record, self.record_depth = {}, self.depth
             self.record_line = self.first_line + self.expat.CurrentLineNumber - 1
 

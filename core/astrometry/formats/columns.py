@@ -10,18 +10,19 @@ from shortarc.core.errors import InputError
 
 # Each field, under its ADES name in lower case where it has one, and what else people call it.
 SYNONYMS = {
-    "permid": "number",
-    "provid": "designation desig provisionaldesignation",
-    "trksub": "object objectname objectid obj objid name target targetname asteroid tempdesig tracklet",
+    "permid": "",
+    "provid": "designation desig provisionaldesignation packeddesig packeddesignation",
+    "trksub": "object objectname objectid obj objid name target targetname asteroid body tempdesig "
+    "tempdesignation temporarydesignation tracklet trackletid",
     "artsat": "",
-    "id": "",
-    "stn": "station stationcode code obscode observatory observatorycode mpc mpccode mpcstation site sitecode",
+    "id": "number",
+    "stn": "station stationcode stationid code obs obscode observatory observatorycode mpc mpccode site sitecode",
     "obstime": "datetime dateandtime timestamp epoch observationtime timeofobservation midtime isotime utc ut",
     "mjd": "modifiedjuliandate obsmjd mjdobs",
     "jd": "juliandate julianday obsjd",
     "date": "obsdate dateobs observationdate dateofobservation",
     "time": "timeobs timeofday",
-    "year": "", "month": "", "day": "",
+    "year": "", "month": "", "day": "", "hour": "", "minute": "", "second": "",
     "ra": "rightascension alpha α raj2000",
     "dec": "declination decl de delta δ decj2000 dej2000",
     "rmsra": "rarms sigmara rasigma sigra raerr raerror errra errorra raunc rauncertainty σra",
@@ -29,8 +30,7 @@ SYNONYMS = {
     "rms": "sigma uncertainty σ",
     "rmscorr": "corr correlation",
     "rmstime": "", "unctime": "",
-    "mag": "magnitude brightness",
-    "vmag": "v magv",
+    "mag": "magnitude brightness appmag apparentmagnitude",
     "band": "filter",
     "astcat": "catalog catalogue cat starcatalog starcatalogue",
     "mode": "", "prog": "", "deprecated": "", "remarks": "",
@@ -55,6 +55,7 @@ _HARMLESS = re.compile(
     r"observed|[ymdt]*[ymd]t?[hms]*|[hdms]+|f+|sec|seconds?|min|'|′|of|exposure|midpoint|middle|time|date|24h?|1|sigma|"
     r"1?σ|00"
 )
+_BAND = re.compile(r"(V)|([A-Za-z])[ _-]?(?i:mag|magnitude)|(?i:mag|magnitude)[ _(\[]*([A-Za-z])[)\]]?")
 _OTHER_SCALES = re.compile(r"tt|tdb|tai|gps|local|lt|[cemp][sd]t|ces?t|bst|hst|hjd|bjd|b1950|1950|apparent|app")
 
 
@@ -63,7 +64,7 @@ class Header:
     """The columns of a table, or the keys of an XML or JSON record."""
 
     columns: dict[str, int]  # by field
-    units: dict[str, str]  # by field; for a date, the order of its parts
+    units: dict[str, str]  # by field; for a date, the order of its parts; for a magnitude, its band
     ignored: tuple[str, ...]
     width: int
     is_ades: bool  # then RA is in degrees by definition
@@ -98,8 +99,11 @@ def read_header(cells: tuple[str, ...]) -> Header:
     units: dict[str, str] = {}
     ignored, problems = [], {}
     for index, cell in enumerate(cells):
-        field, words = _field(cell)
-        if field in ("ra", "dec") and words in (["m"], ["min"], ["s"], ["sec"], ["arcmin"], ["arcsec"], ["'"]):
+        band = _BAND.fullmatch(cell)
+        field, words = ("mag", []) if band else _field(cell)
+        is_part = words in (["m"], ["min"], ["s"], ["sec"], ["arcmin"], ["arcsec"], ["'"])
+        is_merged = field == "ra" and cells[index + 1 : index + 3] == ("", "") and any(cells[index + 3 :])
+        if (field in ("ra", "dec") and is_part) or is_merged:
             problems[""] = f"The column {quoted(cell)} holds part of an angle: put each angle in one column."
         if field in TIME_FIELDS and field in columns and "time" not in columns:
             field = "time"  # as in "UT date, UT time"
@@ -108,7 +112,7 @@ def read_header(cells: tuple[str, ...]) -> Header:
         elif problem := _unit_problem(cell, field, words):
             problems[field] = problem
         else:
-            columns[field], units[field] = index, _unit(field, words)
+            columns[field], units[field] = index, "".join(band.groups("")) if band else _unit(field, words)
     if any(field in columns for field in TIME_FIELDS[:3]):
         problems = {field: problem for field, problem in problems.items() if field not in TIME_FIELDS}
     unsolved = {field: problem for field, problem in problems.items() if field not in columns}
@@ -150,7 +154,7 @@ def _unit(field: str, words: list[str]) -> str:
         order = "".join(word[0] for word in words if re.fullmatch("d+|m+|y+", word))[:3]
         return "mjd" if field == "mjd" or "mjd" in words else order
     units = {UNITS[word] for word in words if word in UNITS}
-    return "" if "m" in words or "mm" in words else min(units, default="")  # "h m s" is a form, not a unit
+    return "" if {"m", "mm", "'", "′"} & set(words) else min(units, default="")  # "h m s" is a form, not a unit
 
 
 def _unit_problem(cell: str, field: str, words: list[str]) -> str:
@@ -162,6 +166,6 @@ def _unit_problem(cell: str, field: str, words: list[str]) -> str:
     unit = _unit(field, words)
     if field in ("ra", "dec") and unit and (unit not in DEGREES_PER or (field, unit) == ("dec", "hours")):
         return f"The column {quoted(cell)} is in a unit that cannot be read: use degrees."
-    if field in SIGMA_FIELDS and (unit not in ARCSEC_PER or (not unit and {"s", "sec"} & set(words))):
+    if field in SIGMA_FIELDS and (unit not in ARCSEC_PER or (not unit and {"s", "sec", "'", "′"} & set(words))):
         return f"The column {quoted(cell)} is in a unit that cannot be read: use arcsec."
     return ""

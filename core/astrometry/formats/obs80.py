@@ -45,7 +45,7 @@ Entry = tuple[int, Record, dict[str, str]]  # a line number, its record, and the
 
 def read_obs80(lines: Lines, collector: Collector) -> None:
     """Read numbered lines. The two lines of a record find each other wherever they stand."""
-    pieces = [(n, part) for n, line in without_html(lines) if line.strip() for part in split_joined(line.rstrip())]
+    pieces = [(n, part) for n, line in without_html(lines) if line.strip() for part in split_joined(_bare(line))]
     entries = list(_entries(pieces, collector))
     if entries:
         collector.formats["MPC 80-column"] = None
@@ -73,6 +73,15 @@ def read_obs80(lines: Lines, collector: Collector) -> None:
             collector.note(number, "flagged", "its time or position has few digits: its sigma may be too small", names)
     for number, record in (orphan for orphans in second_lines.values() for orphan in orphans):
         collector.note(number, "skipped", NO_FIRST_LINE, _names(record.designation))
+
+
+def _bare(line: str) -> str:
+    """A record without what a spreadsheet adds when it saves one column as CSV."""
+    line = line.rstrip()
+    if line[-1] in ',;"' and _RECORD_START.search(line):
+        line = line.rstrip(",;")
+        return line[1:-1].replace('""', '"') if line[0] == line[-1] == '"' else line
+    return line
 
 
 def count_records(lines: Lines) -> None:

@@ -15,6 +15,8 @@ from shortarc.core.constants import EARTH_RADIUS_KM
 from shortarc.core.errors import InputError
 
 ABSENT = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"})
+FREE_TEXT = frozenset({*NAME_FIELDS, "id", "remarks"})
+LONGEST_VALUE = 60  # of any other cell: patterns would labour over a very long one
 LONGEST_TIMING_S = 86_400.0
 
 Cells = dict[str, str]  # by field; an absent value has no key
@@ -56,10 +58,15 @@ def read_rows(header: Header, rows: Sequence[Row], collector: Collector, default
 
 def _cells(columns: list[tuple[str, int]], row: Sequence[str]) -> Cells:
     return {
-        field: text
+        field: text if field in FREE_TEXT or (len(text) <= LONGEST_VALUE and text[0] != "'") else _tamed(text)
         for field, index in columns
         if index < len(row) and (text := row[index]) and (field == "trksub" or text.lower() not in ABSENT)
     }
+
+
+def _tamed(text: str) -> str:
+    """A value without the apostrophe that stops a spreadsheet from converting it, and spoilt if it is too long."""
+    return f"{text[:LONGEST_VALUE]}..." if len(text) > LONGEST_VALUE else text.removeprefix("'")
 
 
 def _time_text(cells: Cells, fields: tuple[str, ...]) -> str:
@@ -104,7 +111,8 @@ class _RowReader:
         """The columns that, joined, give a date and a time of day."""
         choices = (
             ("date", "time"), ("date", "obstime"), ("obstime",), ("mjd",), ("jd",), ("year", "month", "day", "time"),
-            ("year", "month", "day", "obstime"), ("year", "month", "day"), ("date",), ("time",),
+            ("year", "month", "day", "obstime"), ("year", "month", "day", "hour", "minute", "second"),
+            ("year", "month", "day"), ("date",), ("time",),
         )  # fmt: skip
         present = [fields for fields in choices if all(field in self.header.columns for field in fields)]
 
@@ -176,8 +184,8 @@ class _RowReader:
         utc = times.parse_time(time, repairs, day_first=self.day_first, is_mjd=self.is_mjd)
         ra, dec = values.checked_position(self._angle(cells, "ra", repairs), self._angle(cells, "dec", repairs))
         station, site = self._observer(cells, repairs)
-        magnitude = values.magnitude(cells.get("mag") or cells.get("vmag", ""), repairs)
-        band = "" if magnitude is None else cells.get("band", "" if "mag" in cells else "V")
+        magnitude = values.magnitude(cells.get("mag", ""), repairs)
+        band = "" if magnitude is None else cells.get("band", self.header.units["mag"])
         return Observation(
             utc, ra, dec, station, site, magnitude, band, catalogue_name(cells.get("astcat", "")),
             cells.get("mode", "CCD").upper(), cells.get("prog", ""), self._rms(cells, repairs),
@@ -213,7 +221,7 @@ class _RowReader:
         code = cells.get("stn", "")
         if code and not stations.is_listed(code):
             code = code.upper()
-            if digits := re.fullmatch(r"'?(\d{1,3})(?:[.,]0+)?", code, re.ASCII):
+            if digits := re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", code, re.ASCII):
                 repairs.append(f"the station {code} was read as {digits[1].zfill(3)}")
                 code = digits[1].zfill(3)
         if "sys" not in cells and "pos1" not in cells:

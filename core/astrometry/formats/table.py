@@ -159,7 +159,8 @@ def _wrapped_row(lines: Lines, index: int, table: _Table) -> tuple[list[str], in
         joined += (" " if joined.count('"') % 2 else "") + following
         cells = split(joined, table.delimiter)
         if len(cells) >= table.header.width:
-            is_another_row = '"' not in joined and _stands_alone(split(following, table.delimiter), table.header)
+            may_be_short = table.delimiter != "|" and '"' not in joined
+            is_another_row = may_be_short and _stands_alone(split(following, table.delimiter), table.header)
             return (cells, end) if len(cells) == table.header.width and not is_another_row else None
     return None
 

@@ -34,7 +34,7 @@ _LOOKALIKES = {
     **{ord(plain) + 0xFEE0: plain for plain in "0123456789+.:"},  # their full-width forms
 }
 _QUOTE = re.compile(" {0,3}(?:> ?)+")
-_MAIL_ENCODED = re.compile(r"=(?:20$|09|A0|C2=A0|E2=88=92)|^.{60,75}(?<!=)=$")
+_MAIL_ENCODED = re.compile(r"=(?:20$|09$|A0|C2=A0|E2=88=92)|^.{60,75}(?<!=)=$")
 _HTML = re.compile(r"<(?:html|body|pre|br|div|p)\b[^<>]{0,500}>", re.IGNORECASE)
 _HTML_BREAK = re.compile(r"<(?:br|/p|/div|/tr)\b[^<>]{0,500}>", re.IGNORECASE)
 _HTML_TAG = re.compile(r"</?[a-z!][^<>]{0,500}>", re.IGNORECASE)

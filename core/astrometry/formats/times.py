@@ -19,7 +19,7 @@ MONTHS = "january february march april may june july august september october no
 
 _FLAGS = re.VERBOSE | re.ASCII | re.IGNORECASE
 _CLOCK = r"""
-    (?: (?:T|,?\ +|_) (?P<hour>\d\d?) [:h\ ]\ ? (?P<minute>\d\d) (?: [:m\ ]\ ? (?P<second>\d\d?(?:[.,]\d*)?) s? )?
+    (?: (?:T|,?\ +|_) (?P<hour>\d\d?) [:h\ ]\ ? (?P<minute>\d\d?) (?: [:m\ ]\ ? (?P<second>\d\d?(?:[.,]\d*)?) s? )?
         \ *+(?P<half>[AP]M)? | (?P<fraction>[.,]\d+) )
     \ *+(?:Z|UTC?|GMT)? \ *+(?: (?<!Z) (?P<zone>[+-](?:0\d|1[0-4])) :? (?P<zone_minutes>[0-5]\d)? )?"""
 _GAP, _MONTH = r"(?:[-/]|[.,]?\ +|\.)", r"(?P<month>[a-z]{3,9})"
@@ -33,7 +33,7 @@ _DATES = (
 )
 _FORMS = [re.compile(pattern + _CLOCK, _FLAGS) for pattern in _DATES]
 _YEAR_LAST = re.compile(_DATES[1], _FLAGS)
-_DAY_COUNT = re.compile(r"(?:(M?JD) *)?(\d{1,7})(\.\d*)?", re.ASCII | re.IGNORECASE)
+_DAY_COUNT = re.compile(r"(?:(M?JD) *)?(\d{4,7})(\.\d*)?", re.ASCII | re.IGNORECASE)
 _ADES = re.compile(r"(\d{4})-(\d\d)-(\d\d)T([01]\d|2[0-3]):([0-5]\d):([0-5]\d(?:\.\d+)?)Z", re.ASCII)
 
 
@@ -70,7 +70,7 @@ def is_time(text: str) -> bool:
 def step_s(text: str) -> float:
     """The size of a time's last digit, or less. A spreadsheet saves only the digits that it shows."""
     if ":" in text:
-        return 60.0 if re.search(r"[T ]\d\d?:\d\d(?![:\d])", text) else 1.0
+        return 60.0 if re.search(r"[T ]\d\d?:\d\d?(?![:\d])", text) else 1.0
     decimals = re.search(r"^(?:M?JD)? ?\d{5,7}\.(\d*)$|^\d{4}\W\w+\W+\d\d?\.(\d*)$", decimal_text(text))
     return DAY_S * 0.1 ** len(decimals[1] or decimals[2] or "") if decimals else 1.0
 

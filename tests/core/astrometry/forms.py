@@ -135,6 +135,7 @@ SAVED = {
     "indented": _each_line(lambda line: f"    {line}  "),
     "prose": lambda text: f"Hi all,\nseen on 2024 03 14 at dawn, RA and Dec below:\n\n{text}\nClear skies, Ana\n",
     "quoted-printable": lambda text: quopri.encodestring(text.replace("\n", " \n").encode()),
+    "full-width digits": lambda text: text.replace("3", "３"),
     "sent twice": lambda text: text + text,
 }
 
@@ -151,12 +152,14 @@ PASTED = {
     "header lines": lambda text: f"COD G96\nCON A. Observer\nTEL 1.5-m reflector + CCD\nACK Batch 7\n{text}",
     "MPC web page": lambda text: f"<html><body><pre>{text.rstrip()}</pre></body></html>",
     "HTML mail": lambda text: "<div>" + text.replace(" ", "&nbsp;").replace("\n", "<br>") + "</div>",
+    "a CSV file's first column": _each_line(lambda line: f'"{line}",,'),
     "MPC JSON": lambda text: json.dumps([{"OBS80": text, "XML": None}, 200]),
     "a workbook's first column": lambda text: workbook([[line] for line in text.splitlines()]),
 }
 
 # ROWS in every form of table.
 _NATIVE = [[NAME, t, ra, dec, mag, int(code) if code.isdigit() else code] for t, ra, dec, mag, code in ROWS]
+_CLOCKS = ["%F %T", "%d/%m/%Y %T", "%m/%d/%Y %I:%M:%S %p", "%d.%m.%Y %T", "%Y-%b-%d %T.000", "%B %d, %Y %T UTC"]
 _SPLIT_HEADER = ["Name", "Date", "Time (UT)", *HEADER[2:]]
 TABLES = {
     "CSV": table(),
@@ -187,16 +190,24 @@ TABLES = {
     "time zone": table(renamed(time="Time"), cells(lambda t: f"{t - timedelta(hours=9.5):%FT%T}-09:30")),
     **{
         f"time as {form}": table(rows=cells(lambda t, form=form: t.strftime(form)))
-        for form in ("%F %T", "%d/%m/%Y %T", "%m/%d/%Y %I:%M:%S %p", "%d.%m.%Y %T", "%Y-%b-%d %T.000", "%B %d, %Y %T UTC")
+        for form in _CLOCKS
     },
     "date and time apart": table(_SPLIT_HEADER, [[r[0], *r[1].rstrip("Z").split("T"), *r[2:]] for r in cells()]),
+    "time in six columns": table(
+        ["Name", "Year", "Month", "Day", "Hour", "Minute", "Second", *HEADER[2:]],
+        [[r[0], *row[0].timetuple()[:6], *r[2:]] for r, row in zip(cells(), ROWS, strict=True)],
+    ),
+    "numbered rows": table(["Number", *HEADER], [[index, *row] for index, row in enumerate(cells())]),
+    "cells kept as text": table(renamed(dec="Dec (° ′ ″)"), cells(dec=lambda dec: f"'{sixty(dec)}")),
     "Markdown": "".join(f"| {' | '.join(row)} |\n" for row in [HEADER, ["---"] * 6, *cells()]),
     "lined up with blanks": "".join("".join(f"{c or '-':24}" for c in row) + "\n" for row in [HEADER, *cells()]),
     "xlsx": workbook([["Night log"], [], HEADER, *_NATIVE]),
-    "xlsx, date and time apart": workbook([_SPLIT_HEADER, *([r[0], r[1].date(), r[1].time(), *r[2:]] for r in _NATIVE)]),
+    "xlsx, date and time": workbook([_SPLIT_HEADER, *([r[0], r[1].date(), r[1].time(), *r[2:]] for r in _NATIVE)]),
     "PSV": PSV,
+    "PSV in a web page": f"<html><body><pre>{table(ADES_HEADER, delimiter='|').rstrip()}</pre></body></html>",
     "PSV, wrapped": "# version=2017\n" + _folded(29)(table(ADES_HEADER, delimiter="|")),
-    "PSV, columns changing": table(ADES_HEADER, cells()[:1], "|") + table(ADES_HEADER[::-1], [r[::-1] for r in cells()[1:]], "|"),
+    "PSV, columns changing": table(ADES_HEADER, cells()[:1], "|")
+    + table(ADES_HEADER[::-1], [r[::-1] for r in cells()[1:]], "|"),
     "XML 2022": xml(RECORDS),
     "XML 2017 submission": xml(RECORDS, '<ades version="2017"><obsBlock><obsData>{}</obsData></obsBlock></ades>'),
     "JSON ADES_DF": json.dumps([{"ADES_DF": JSON_ROWS, "OBS80": OBS80}, 200], indent=1),
