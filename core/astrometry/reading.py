@@ -4,7 +4,7 @@ import os
 import re
 
 from shortarc.core.astrometry.formats import ades_xml, mpc_json, obs80, rwo, table, workbook
-from shortarc.core.astrometry.formats.collector import MAX_BYTES, MAX_OBSERVATIONS, UNNAMED, Collector
+from shortarc.core.astrometry.formats.collector import MAX_BYTES, MAX_OBSERVATIONS, UNNAMED, Collector, check_count
 from shortarc.core.astrometry.formats.columns import Header
 from shortarc.core.astrometry.formats.text import clean_lines, decode, without_html
 from shortarc.core.astrometry.options import AmbiguousInput, ReadOptions
@@ -14,6 +14,8 @@ from shortarc.core.errors import InputError
 __all__ = ["MAX_BYTES", "MAX_OBSERVATIONS", "AmbiguousInput", "Note", "ReadOptions", "Reading", "parse", "read"]
 
 MOST_LINES = 2 * MAX_OBSERVATIONS + 10_000  # two-line records, and headers
+_DECIMALS = re.compile(r"[.,:]\d\d")
+_SECOND_LINE = re.compile(r"[stvw] *\d{4} \d\d ")
 _WEB_PAGE = re.compile("<(?:html|pre)[ >]", re.IGNORECASE)
 _NEOCP_LIST = re.compile(r'"Temp_Desig"|(?:Added|Updated) [A-Z][a-z]+\.? +\d+\.\d+ UT')
 
@@ -72,12 +74,12 @@ def _read_text(text: str, collector: Collector, default_name: str = UNNAMED) -> 
     if len(lines) > MOST_LINES and sum(map(bool, lines)) > MOST_LINES:
         raise InputError(f"The input has too many lines for the limit of {MAX_OBSERVATIONS:,} observations: split it.")
     numbered = [(number, line) for number, line in enumerate(lines, 1) if line]
+    if len(numbered) > MAX_OBSERVATIONS:  # refuse before the slow part
+        check_count(sum(1 for _, line in numbered if _DECIMALS.search(line) and not _SECOND_LINE.search(line, 0, 40)))
     if "<" in text and _WEB_PAGE.search(text):
         numbered = [(number, line) for number, line in without_html(numbered) if line]
     if rwo.SIGNATURE.search(text, 0, 100_000):
         return rwo.read_rwo(numbered, collector)
-    if len(numbered) > MAX_OBSERVATIONS:
-        obs80.count_records(numbered)
     return obs80.read_obs80(table.read_tables(numbered, collector, default_name), collector)
 
 

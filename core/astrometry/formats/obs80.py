@@ -7,11 +7,10 @@ from functools import lru_cache
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.designations import BASE62
 from shortarc.core.astrometry.formats import values
-from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names, check_count
+from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names
 from shortarc.core.astrometry.formats.obs80_layout import (
     DATE,
     MOST_PIECES,
-    SECOND_LINES,
     UNUSABLE,
     Damaged,
     Record,
@@ -82,11 +81,6 @@ def _bare(line: str) -> str:
         line = line.rstrip(",;")
         return line[1:-1].replace('""', '"') if line[0] == line[-1] == '"' else line
     return line
-
-
-def count_records(lines: Lines) -> None:
-    """Refuse too many records before any is read."""
-    check_count(sum(bool(DATE.search(line)) and line[14:15] not in SECOND_LINES for _, line in lines))
 
 
 def _entries(pieces: Lines, collector: Collector) -> Iterator[Entry]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from shortarc.core.astrometry import remarks, stations
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import times, values
-from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names, check_count
+from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names
 from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, NAME_FIELDS, Header
 from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
 from shortarc.core.astrometry.options import AmbiguousInput
@@ -26,7 +26,6 @@ Row = tuple[int, Sequence[str]]
 def read_rows(header: Header, rows: Sequence[Row], collector: Collector, default_name: str = UNNAMED) -> None:
     """Read numbered rows under one header. Raises AmbiguousInput if the user must say how."""
     header.check()
-    check_count(len(rows))
     columns = list(header.columns.items())
     table = [(number, _cells(columns, row)) for number, row in rows]
     reader = _RowReader(header, table, collector)

@@ -4,7 +4,7 @@ import re
 
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import values
-from shortarc.core.astrometry.formats.collector import BadLine, Collector, check_count
+from shortarc.core.astrometry.formats.collector import BadLine, Collector
 from shortarc.core.astrometry.formats.obs80 import MODES, NO_FIRST_LINE, NO_SECOND_LINE, PROGRAMS, observer_site
 from shortarc.core.astrometry.formats.obs80_layout import UNUSABLE
 from shortarc.core.astrometry.formats.text import Lines
@@ -37,7 +37,6 @@ def read_rwo(lines: Lines, collector: Collector) -> None:
     collector.formats["OrbFit .rwo"] = None
     lines = [(number, line[:LONGEST_LINE]) for number, line in lines if line.strip() and not _HEADER.match(line)]
     second_lines = {number: match for number, line in lines if (match := _SECOND.fullmatch(line))}
-    check_count(len(lines) - len(second_lines))
     observers = {_key(match): match.groups()[7:11] for match in second_lines.values()}
     paired = set()
     for number, line in lines:

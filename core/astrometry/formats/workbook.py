@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 
 from shortarc.core.astrometry.formats.ades_xml import refuse_entities
-from shortarc.core.astrometry.formats.collector import MAX_BYTES, check_count
+from shortarc.core.astrometry.formats.collector import MAX_BYTES
 from shortarc.core.errors import InputError
 
 SIGNATURE = b"PK\x03\x04"
@@ -24,14 +24,13 @@ def sheet_texts(content: bytes) -> dict[str, str]:
         _check_archive(content)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-            texts, count = {}, 0
+            texts = {}
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()  # some programs write wrong ones
-                    lines = [_line(row) for row in islice(sheet.iter_rows(values_only=True), MOST_ROWS)]
-                    count += sum(map(bool, lines)) - 1
-                    check_count(count)
-                    texts[sheet.title] = "\n".join(lines)
+                    rows = [_cells(row) for row in islice(sheet.iter_rows(values_only=True), MOST_ROWS)]
+                    width = max(map(len, rows), default=0)
+                    texts[sheet.title] = "\n".join(_line(cells, width) for cells in rows)
     except InputError:
         raise
     except Exception as error:  # zipfile, zlib and openpyxl have no common base for what a damaged file raises
@@ -49,12 +48,15 @@ def _check_archive(content: bytes) -> None:
             refuse_entities(archive.read(member).replace(b"\0", b"").decode("latin-1"))
 
 
-def _line(row: tuple[object, ...]) -> str:
-    cells = [_text(value) for value in row[:MOST_COLUMNS]]
+def _cells(row: tuple[object, ...]) -> list[str]:
+    return [_text(value) for value in row[:MOST_COLUMNS]]
+
+
+def _line(cells: list[str], width: int) -> str:
     if not any(cells[1:]):
         return cells[0] if cells else ""  # a title, or a whole line of another format pasted into one cell
     line = io.StringIO()
-    csv.writer(line, delimiter="\t", lineterminator="").writerow(cells + [""] * (MOST_COLUMNS - len(cells)))
+    csv.writer(line, delimiter="\t", lineterminator="").writerow(cells + [""] * (width - len(cells)))
     return line.getvalue()
 
 

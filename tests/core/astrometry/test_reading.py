@@ -259,7 +259,7 @@ def test_the_size_limits(tmp_path):
         file.truncate(MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 50 MB"):
         read(path)
-    for start, record in (("", LINES[0] + "\n"), ("<ades>", "<optical></optical>")):
+    for start, record in (("", LINES[0] + "\n"), (",".join(HEADER), "\n,,1.25"), ("<ades>", "<optical></optical>")):
         with pytest.raises(InputError, match="limit of 500,000 observations"):
             parse(start + record * (MAX_OBSERVATIONS + 1))
 
