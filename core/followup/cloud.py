@@ -101,23 +101,6 @@ class Cloud:
         return _quantile(np.hypot(self.offsets[..., 0], self.offsets[..., 1]), share) / ARCMIN
 
     @property
-    def position_deg(self) -> tuple[Floats, Floats]:
-        """The centre's RA and Dec."""
-        ra, dec = angles(self.centre)
-        return np.degrees(ra), np.degrees(dec)
-
-    @cached_property
-    def motion(self) -> tuple[Floats, Floats]:
-        """The median rate in arcsec a minute, and its position angle in degrees east of north."""
-        _, east, north = np.moveaxis(self.motions @ np.swapaxes(sky_axes(*angles(self.centre)), 1, 2), -1, 0)
-        east, north = self._median(east), self._median(north)
-        return np.hypot(east, north) / ARCSEC / DAY_MINUTES, np.degrees(np.arctan2(east, north)) % 360
-
-    @property
-    def v_mag(self) -> Floats:
-        return self._median(self.magnitudes)
-
-    @property
     def altitude_deg(self) -> Floats:
         return self.sky.altitude_deg(self.centre)
 
@@ -125,3 +108,20 @@ class Cloud:
     def in_shadow(self) -> Floats:
         """The share of the orbits in flight that are in the Earth's shadow."""
         return self.shadowed.sum(axis=1) / np.maximum(1, self.in_flight.sum(axis=1))
+
+    def figures(self) -> dict[str, Floats]:
+        """The centre, its motion (east of north) and brightness, and how it can be seen, named as in the JSON."""
+        ra, dec = angles(self.centre)
+        _, east, north = np.moveaxis(self.motions @ np.swapaxes(sky_axes(ra, dec), 1, 2), -1, 0)
+        east, north = self._median(east), self._median(north)
+        return {
+            "ra_deg": np.degrees(ra),
+            "dec_deg": np.degrees(dec),
+            "radius_95_arcmin": self.radius_arcmin(),
+            "v_mag": self._median(self.magnitudes),
+            "rate_arcsec_per_min": np.hypot(east, north) / ARCSEC / DAY_MINUTES,
+            "position_angle_deg": np.degrees(np.arctan2(east, north)) % 360,
+            "altitude_deg": self.altitude_deg,
+            "shadow_probability": self.in_shadow,
+            "fallen_probability": self.fallen,
+        }

@@ -57,19 +57,7 @@ def _number(values: Floats) -> float | None:
 def _figures(cloud: Cloud | None) -> dict[str, float | None] | None:
     if cloud is None or not cloud.present[0]:
         return None
-    (ra, dec), (rate, angle) = cloud.position_deg, cloud.motion
-    figures = {
-        "ra_deg": ra,
-        "dec_deg": dec,
-        "radius_95_arcmin": cloud.radius_arcmin(),
-        "v_mag": cloud.v_mag,
-        "rate_arcsec_per_min": rate,
-        "position_angle_deg": angle,
-        "altitude_deg": cloud.altitude_deg,
-        "shadow_probability": cloud.in_shadow,
-        "fallen_probability": cloud.fallen,
-    }
-    return {key: _number(values) for key, values in figures.items()}
+    return {key: _number(values) for key, values in cloud.figures().items()}
 
 
 @dataclass(frozen=True)

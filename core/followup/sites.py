@@ -7,14 +7,15 @@ import numpy as np
 
 from shortarc.core.astrometry import stations
 from shortarc.core.astrometry.observations import GroundSite, Tracklet
-from shortarc.core.constants import Floats
+from shortarc.core.constants import AU_KM, Floats
 from shortarc.core.dynamics.ephemeris import Ephemeris
-from shortarc.core.dynamics.observers import celestial_to_terrestrial, ground_states
-from shortarc.core.dynamics.sky import sky_axes
+from shortarc.core.dynamics.observers import EARTH_SPIN, celestial_to_terrestrial
+from shortarc.core.dynamics.sky import unit_vectors
 from shortarc.core.errors import InputError
 
 GEOCENTRE = "500"
 DARK_SUN_DEG = -12.0  # nautical twilight, when faint astrometry starts and ends
+LOW_ALTITUDE_DEG = 20.0  # three air masses, and about the limit of most mounts
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,20 @@ class Sky:
 
     @classmethod
     def over(cls, station: Station, mjd_tdb: Floats) -> "Sky":
-        ephemeris, observer = Ephemeris.covering(mjd_tdb.min(), mjd_tdb.max()), ground_states(station.site, mjd_tdb)
-        longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, np.array(station.site.position_km) * 1e3)
-        up = sky_axes(longitude, latitude)[0] if station.has_horizon else np.full(3, np.nan)
-        sun, moon = ((body(mjd_tdb) - observer)[:, :3] for body in (ephemeris.sun, ephemeris.moon))
-        return cls(mjd_tdb, observer, up @ celestial_to_terrestrial(mjd_tdb), sun, moon)
+        return cls.over_each([station], mjd_tdb)[0]
+
+    @classmethod
+    def over_each(cls, places: list[Station], mjd_tdb: Floats) -> list["Sky"]:
+        """Several stations' skies, for the cost of one."""
+        ephemeris, turn = Ephemeris.covering(mjd_tdb.min(), mjd_tdb.max()), celestial_to_terrestrial(mjd_tdb)
+        sun, moon, skies = ephemeris.sun(mjd_tdb)[:, :3], ephemeris.moon(mjd_tdb)[:, :3], []
+        for station in places:
+            fixed_km = np.array(station.site.position_km)
+            longitude, latitude, _ = erfa.gc2gd(erfa.WGS84, fixed_km * 1e3)
+            up = unit_vectors(longitude, latitude) if station.has_horizon else np.full(3, np.nan)
+            r, v = fixed_km / AU_KM @ turn, np.cross([0, 0, EARTH_SPIN], fixed_km / AU_KM) @ turn
+            skies.append(cls(mjd_tdb, np.hstack([r, v]), up @ turn, sun - r, moon - r))
+        return skies
 
     def altitude_deg(self, vectors: Floats) -> Floats:
         """Of vectors (..., m, 3), without refraction. NaN at the Earth's centre."""

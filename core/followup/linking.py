@@ -1,0 +1,195 @@
+"""Whether new observations are of the same object (section 5 of the paper): one orbit through all, less outliers."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shortarc.core.astrometry.observations import Observation, Tracklet
+from shortarc.core.astrometry.weights import Weights, weigh
+from shortarc.core.constants import ARCSEC, DAY_S, GM_EARTH, Floats, Indices, Mask
+from shortarc.core.dynamics.elements import Conics
+from shortarc.core.dynamics.sky import lines_of_sight, sky_offsets, unit_vectors
+from shortarc.core.errors import InputError
+from shortarc.core.followup.prediction import swarm_of
+from shortarc.core.followup.sites import separation
+from shortarc.core.hazard.assessment import Assessment
+from shortarc.core.hazard.corridor import CENTRAL_95
+from shortarc.core.hazard.fit import Fit
+from shortarc.core.pipeline import assess
+from shortarc.core.ranging.arc import Arc, weighted_arc
+from shortarc.core.ranging.manifold import Manifold, Solution
+
+OUTLIER_CHI2 = 13.8  # what leaving out one good position takes off the sum of squares, once in a thousand
+LINK_CHI2 = 27.9  # what making two arcs of one object share their six elements adds to it, once in ten thousand
+_MOST_REJECTED = 1 / 3  # of the old positions, and of the new: past that, it is no longer the same arc that fits
+_REJECTED_TOGETHER = 0.25  # of the worst one's chi^2, in a long arc, where one outlier cannot make others look bad
+_LONG_ARC = 30  # observations
+_MOST_ROUNDS = 12
+_SAME_TIME_S, _SAME_PLACE = 0.5, 5 * ARCSEC  # the 80-column format rounds a time by up to 0.43 s
+_STEP = 1e-6  # for differences, as a share of the range or of the speed
+
+
+@dataclass(frozen=True)
+class Link:
+    """The outcome of trying new observations against an arc. Rows are those of `tracklet`."""
+
+    tracklet: Tracklet  # old and new together, with the rejected ones left out but still listed
+    new: Mask
+    rejected: Indices
+    repeats: int  # new positions that the arc had already, and that were passed over
+    fit: Fit | None  # of the best orbit through both
+    strain: float  # how much worse that fits than an orbit for each, in chi^2
+    refusal: str  # why they are not the same object; empty if they are
+    before: Assessment
+    after: Assessment | None  # None unless linked
+
+    @property
+    def linked(self) -> bool:
+        return self.after is not None
+
+
+def _repeats(a: Observation, b: Observation) -> bool:
+    if a.station != b.station or abs(a.utc.mjd - b.utc.mjd) * DAY_S > _SAME_TIME_S:
+        return False
+    here, there = unit_vectors(*np.radians([[a.ra_deg, b.ra_deg], [a.dec_deg, b.dec_deg]]))
+    return bool(separation(here, there) < _SAME_PLACE)
+
+
+def _merged(old: Tracklet, more: Tracklet) -> tuple[Tracklet, Mask, int]:
+    """Both in time order, which rows are new, and how many were repeats. A repeat of one left out brings it back."""
+    rows, repeats = [(o, False) for o in old.observations], 0
+    times = np.array([o.utc.mjd for o in old.observations])
+    for o in more.observations:
+        near = np.flatnonzero(np.abs(times - o.utc.mjd) * DAY_S <= _SAME_TIME_S)
+        twins = [row for row in near if _repeats(old.observations[row], o)]
+        twin = min(twins, key=lambda row: abs(times[row] - o.utc.mjd), default=None)
+        if twin is None:
+            rows.append((o, o.included))
+        elif o.included and not rows[twin][0].included:
+            rows[twin] = (replace(o, sigma_arcsec=o.sigma_arcsec or rows[twin][0].sigma_arcsec), True)
+        else:
+            repeats += 1
+    observations, new = zip(*sorted(rows, key=lambda row: row[0].utc), strict=True)
+    warnings = tuple(dict.fromkeys((*old.warnings, *more.warnings)))
+    return Tracklet(old.name, observations, warnings, old.simulated or more.simulated), np.array(new), repeats
+
+
+def _using(tracklet: Tracklet, used: Mask) -> Tracklet:
+    pairs = zip(tracklet.observations, used.tolist(), strict=True)
+    return replace(tracklet, observations=tuple(replace(o, included=flag) for o, flag in pairs))
+
+
+class _Orbit(NamedTuple):
+    arc: Arc
+    best: Solution | None
+
+
+def _best_orbit(tracklet: Tracklet, weights: Weights, used: Mask) -> _Orbit:
+    """The deepest point of the whole admissible region, so that no first guess can lead the fit astray."""
+    arc = weighted_arc(_using(tracklet, used), weights)
+    return _Orbit(arc, Manifold.of(arc).best)
+
+
+def _outlier_chi2(state: Floats, epoch_mjd: float, rho: float, every: Arc, used: Mask) -> Floats:
+    """For each position, the sum of squares with it less that without it (as Carpino, Milani and Chesley 2003).
+
+    A plain residual would not do: the fit follows a lone position, and leaves the blame on its neighbours.
+    """
+    steps = _STEP * np.repeat([rho, np.linalg.norm(state[3:])], 3)
+    lines = lines_of_sight(state + np.vstack([np.zeros(6), np.diag(steps)]), epoch_mjd, every.mjd_tdb, every.observers)
+    white = np.einsum("nij,knj->nik", every.whitening, sky_offsets(every.axes, lines))
+    reached = np.isfinite(white).all(axis=(1, 2))
+    white = np.nan_to_num(white)
+    residual, design = white[..., 0], white[..., 1:] - white[..., :1]
+    _, sizes, axes = np.linalg.svd(design[used & reached].reshape(-1, 6), full_matrices=False)
+    basis = design @ axes.T / np.maximum(sizes, 1e-12 * sizes[0])
+    residual = residual - basis @ np.einsum("nik,ni->k", basis[used & reached], residual[used & reached])
+    leverage = basis @ basis.transpose(0, 2, 1)
+    spread = (1 + 1e-3) * np.eye(2) + np.where(used, -1, 1)[:, None, None] * leverage  # a lone one cannot be judged
+    return np.where(reached, (residual * np.linalg.solve(spread, residual[..., None])[..., 0]).sum(axis=1), np.inf)
+
+
+def _fit_without_outliers(tracklet: Tracklet, weights: Weights, groups: list[Mask]) -> tuple[Mask, _Orbit]:
+    """Reject the worst and take back the wrongly rejected, until nothing changes or a group can spare no more."""
+    offered = groups[0] | groups[1]
+    used, rows = offered.copy(), np.flatnonzero(offered)
+    orbit, every = _best_orbit(tracklet, weights, used), Arc.of(tracklet, weights, rows)
+    for _ in range(_MOST_ROUNDS):
+        if orbit.best is None:
+            break
+        chi2 = np.zeros(len(used))
+        chi2[rows] = _outlier_chi2(orbit.best.state, orbit.arc.epoch_mjd, orbit.best.rho, every, used[rows])
+        trial, worst = used | (offered & (chi2 < OUTLIER_CHI2)), chi2[used].max()
+        bar = worst * (_REJECTED_TOGETHER if used.sum() >= _LONG_ARC else 1.0)
+        for row in np.argsort(-chi2, kind="stable"):
+            group = groups[int(groups[1][row])]
+            spare = (group & ~trial).sum() + 1 <= _MOST_REJECTED * group.sum() + 1e-9
+            if used[row] and chi2[row] >= max(bar, OUTLIER_CHI2) and spare:
+                trial[row] = False
+        if (trial == used).all():
+            break
+        used, orbit = trial, _best_orbit(tracklet, weights, trial)
+    return used, orbit
+
+
+def _least_squares_alone(tracklet: Tracklet, weights: Weights, used: Mask) -> float:
+    """Of one group's own best orbit; zero if it is too short to have one, or has none."""
+    try:
+        best = _best_orbit(tracklet, weights, used).best
+    except InputError:
+        return 0.0
+    return best.sum_squares if best else 0.0
+
+
+def link(before: Assessment, more: Tracklet) -> Link:
+    """Fit an assessed arc and new observations together. Raises `InputError` if there is nothing to try."""
+    tracklet, new, repeats = _merged(before.tracklet, more)
+    if not new.any():
+        raise InputError("There is nothing new to link: the arc has every one of these positions already.")
+    offered = np.array([o.included for o in tracklet.observations])
+    weights, groups = weigh(tracklet, before.settings.weighting()), [offered & ~new, new]
+    used, (arc, best) = _fit_without_outliers(tracklet, weights, groups)
+    tracklet, fit, strain = _using(tracklet, used), None, math.inf
+    refusal = "No orbit at all passes through both the old and the new positions."
+    if best:
+        fit = Fit.of(best.state, arc, tracklet, weights)
+        apart = sum(_least_squares_alone(tracklet, weights, group & used) for group in groups)
+        # Sigmas that are too small inflate every chi^2 alike, and must not part what belongs together.
+        freedom = sum(max(0, 2 * int((group & used).sum()) - 6) for group in groups)
+        strain = max(0.0, best.sum_squares - apart) / (max(1.0, apart / freedom) if freedom >= len(arc) else 1.0)
+        refusal = _refusal(fit, strain)
+    after = None if refusal else assess(tracklet, before.settings)
+    if after and after.verdict == "no-fit":
+        after, refusal = None, "No admissible orbit fits them together."
+    return Link(tracklet, new, np.flatnonzero(offered & ~used), repeats, fit, strain, refusal, before, after)
+
+
+def _refusal(fit: Fit, strain: float) -> str:
+    if not fit.acceptable:
+        return f"The best orbit through both leaves a median residual of {fit.median:,.1f} σ."
+    if strain > LINK_CHI2:
+        return (
+            f"One orbit through both fits worse than one for each, by {strain:,.0f} in χ², where the same object "
+            f"would give under {LINK_CHI2:.0f}."
+        )
+    return ""
+
+
+def orbit_ranges(assessment: Assessment) -> dict[str, Floats]:
+    """The central 95% and the median of `q_au`, `e`, `i_deg`, `a_au` and `h_mag`; about the Earth for a satellite."""
+    draws = swarm_of(assessment).all
+    if draws is None:
+        return {}
+    satellite = assessment.verdict == "earth-bound"
+    conics = Conics.of(draws.states, GM_EARTH) if satellite else assessment.evidence.manifold.heliocentric(draws.states)
+    inverse_a = np.maximum(1 / conics.a, 1e-9)  # a draw just over the escape speed is a wide orbit, not a negative one
+    values = {
+        "a_au": 1 / inverse_a,
+        "e": conics.e,
+        "q_au": conics.q,
+        "i_deg": np.degrees(conics.inclination),
+        "h_mag": draws.h_mag,
+    }
+    return {name: np.quantile(each, CENTRAL_95) for name, each in values.items()}

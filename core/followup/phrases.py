@@ -1,0 +1,76 @@
+"""Predictions in words, for the page and the command line alike."""
+
+import math
+
+from shortarc.core.followup.cloud import Cloud
+from shortarc.core.followup.pointing import obstacles
+from shortarc.core.followup.prediction import Prediction
+from shortarc.core.wording import arc_text, headline, printable, share_text
+
+UNKNOWN = "–"
+
+
+def _sexagesimal(value: float, decimals: int, wrap: int = 360) -> str:
+    minutes, seconds = divmod(round(abs(value) * 3600, decimals), 60)
+    return f"{minutes // 60 % wrap:02.0f} {minutes % 60:02.0f} {seconds:0{2 + decimals + bool(decimals)}.{decimals}f}"
+
+
+def ra_text(ra_deg: float) -> str:
+    """As `23 15 34.0`."""
+    return _sexagesimal(ra_deg / 15, 1, 24)
+
+
+def dec_text(dec_deg: float) -> str:
+    """As `+07 49 43`, with a plain hyphen so that it can be pasted into a telescope's software."""
+    return f"{'-' if dec_deg < 0 else '+'}{_sexagesimal(dec_deg, 0)}"
+
+
+def figure_text(value: float, digits: int = 2) -> str:
+    """Some significant digits, and never an exponent."""
+    if not math.isfinite(value):
+        return UNKNOWN
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded)))) if rounded else 0}f}"
+
+
+def fixed_text(value: float, decimals: int = 0) -> str:
+    return f"{value:z.{decimals}f}" if math.isfinite(value) else UNKNOWN
+
+
+def angle_text(arcmin: float) -> str:
+    """In the unit that suits its size."""
+    value, unit = (60 * arcmin, "″") if arcmin < 1 else (arcmin, "′") if arcmin < 99.5 else (arcmin / 60, "°")
+    return figure_text(value) + unit
+
+
+def _cloud_lines(title: str, cloud: Cloud) -> list[str]:
+    at = {key: float(values[0]) for key, values in cloud.figures().items()}
+    if not cloud.present[0]:
+        return [f"{title}: {'all' if at['fallen_probability'] == 1 else 'nearly all'} have come down by then."]
+    details = [f"{figure_text(at['rate_arcsec_per_min'], 3)}″/min towards PA {at['position_angle_deg']:.0f}°"]
+    details += [f"V {at['v_mag']:.1f}"] * math.isfinite(at["v_mag"])
+    details += [f"altitude {at['altitude_deg']:z.0f}°"] * math.isfinite(at["altitude_deg"])
+    lines = [
+        f"{title}: RA {ra_text(at['ra_deg'])}, Dec {dec_text(at['dec_deg'])}, "
+        f"95% within {angle_text(at['radius_95_arcmin'])}",
+        f"  {', '.join(details)}",
+    ]
+    if at["fallen_probability"] >= 0.005:
+        lines.append(f"  {share_text(at['fallen_probability'])} have come down by then; this is where the rest are.")
+    if reasons := obstacles(cloud):
+        lines.append(f"  Not observable: {', '.join(reasons)}.")
+    return lines
+
+
+def plain_prediction(prediction: Prediction) -> str:
+    """A few lines for a terminal."""
+    a = prediction.assessment
+    result = f"impact probability {headline(a)}" if a.verdict == "ok" else headline(a)
+    lines = [
+        f"{a.tracklet.name}{' (simulated)' if a.tracklet.simulated else ''}: {arc_text(a)}; {result}",
+        f"From {prediction.station.label} at {prediction.utc.iso(0)}, astrometric ICRF",
+        *(_cloud_lines("All orbits", prediction.all) if prediction.all else ["There is no position to predict."]),
+        *(_cloud_lines("Impactors", prediction.impactors) if prediction.impactors else []),
+        *(f"Warning: {warning}" for warning in a.warnings),
+    ]
+    return "\n".join(map(printable, lines))

@@ -1,0 +1,125 @@
+"""The pointing, or short mosaic, that is likeliest to catch the object."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from shortarc.core.constants import Floats, Mask
+from shortarc.core.dynamics.sky import angles, sky_axes
+from shortarc.core.errors import InputError
+from shortarc.core.followup.cloud import ARCMIN, Cloud
+from shortarc.core.followup.sites import DARK_SUN_DEG
+
+FIELD_RANGE_ARCMIN = (0.5, 1200.0)  # from a guider's to a wide lens's
+LIMIT_RANGE_MAG = (5.0, 30.0)
+MOST_FIELDS = 6  # a longer mosaic takes so long that the cloud has moved
+MAGNITUDE_SCATTER = 0.4  # of the brightness about its prediction: survey photometry, and the body's rotation
+_ENOUGH, _WORTH_A_FIELD = 0.99, 0.01  # of the chance that there is to be had
+_CANDIDATES = 150  # centres tried for each field
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A rectangular field with its sides along RA and Dec, and the V magnitude that it detects half of the time."""
+
+    width_arcmin: float = 20.0
+    height_arcmin: float = 20.0
+    limiting_mag: float = 21.5
+
+    def __post_init__(self) -> None:
+        for name, value, (low, high) in (
+            ("field's width in arcmin", self.width_arcmin, FIELD_RANGE_ARCMIN),
+            ("field's height in arcmin", self.height_arcmin, FIELD_RANGE_ARCMIN),
+            ("limiting magnitude", self.limiting_mag, LIMIT_RANGE_MAG),
+        ):
+            if value is None or not low <= value <= high:
+                raise InputError(f"The {name} must be a number from {low:g} to {high:g}.")
+
+    @property
+    def _half(self) -> Floats:
+        return np.tan(np.array([self.width_arcmin, self.height_arcmin]) * ARCMIN / 2)
+
+    def holds(self, centres: Floats, directions: Floats) -> Mask:
+        """Which directions (..., n, 3) fall in fields with these centres (..., 3)."""
+        local = directions @ np.swapaxes(sky_axes(*angles(centres)), -1, -2)
+        (wide, high), depth = self._half, local[..., 0]
+        return np.asarray((np.abs(local[..., 1]) <= wide * depth) & (np.abs(local[..., 2]) <= high * depth))
+
+    def outline(self, centre: Floats) -> Floats:
+        """The corners (5, 3) of one field, as a closed path."""
+        corners = np.c_[np.ones(5), np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * self._half]
+        return corners / np.linalg.norm(corners[0]) @ sky_axes(*angles(centre))
+
+    def detects(self, cloud: Cloud) -> Floats:
+        """For each orbit at the cloud's first time, the chance of seeing it if it is in the field."""
+        margin = np.nan_to_num((self.limiting_mag - cloud.magnitudes[0]) / MAGNITUDE_SCATTER, nan=np.inf)
+        bright = np.array([math.erfc(-sigmas / math.sqrt(2)) / 2 for sigmas in margin])
+        return bright * cloud.in_flight[0] * ~cloud.shadowed[0]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One exposure. Its chances include the fields before it, and hold under a dark sky with the object up."""
+
+    centre: Floats  # a unit vector
+    chance: float
+    chance_if_impactor: float | None
+
+    @property
+    def position_deg(self) -> tuple[float, float]:
+        ra, dec = np.degrees(angles(self.centre)).tolist()
+        return ra, dec
+
+
+def _best_centre(camera: Camera, directions: Floats, worth: Floats) -> Floats:
+    """The centre that takes in most, moved to the middle of what it takes so that the margins are even."""
+    cumulative = np.cumsum(worth)
+    centres = directions[np.searchsorted(cumulative, np.linspace(0.001, 0.999, _CANDIDATES) * cumulative[-1])]
+    held = camera.holds(centres, directions) & (worth > 0)
+    best = int(np.argmax(held @ worth))
+    axes = sky_axes(*angles(centres[best]))
+    local = directions[held[best]] @ axes.T
+    plane = local / local[:, :1]
+    middle = (plane.min(axis=0) + plane.max(axis=0)) @ axes
+    return np.asarray(middle / np.linalg.norm(middle))
+
+
+def mosaic(camera: Camera, everything: Cloud, impactors: Cloud | None, *, for_impactors: bool = False) -> list[Field]:
+    """Fields at the clouds' first time, each the best addition to those before. Empty if nothing is in flight.
+
+    They are placed by half of the orbits and judged by the others, so a lucky clump cannot raise the chance.
+    """
+    target = impactors if for_impactors and impactors else everything
+    if not target.present[0]:
+        return []
+    # Where nothing can be seen there is still a best place to look.
+    worth = np.maximum(camera.detects(target), 1e-9 * target.in_flight[0])[::2]
+    directions, total = np.nan_to_num(target.directions[0, ::2]), worth.sum()
+    centres: list[Floats] = []
+    while len(centres) < MOST_FIELDS and worth.sum() > (1 - _ENOUGH) * total:
+        centre = _best_centre(camera, directions, worth)
+        held = camera.holds(centre, directions)
+        if centres and worth[held].sum() < _WORTH_A_FIELD * total:
+            break
+        centres.append(centre)
+        worth = worth * ~held
+
+    def chances(cloud: Cloud) -> list[float]:
+        caught = np.logical_or.accumulate(camera.holds(np.array(centres).reshape(-1, 3), cloud.directions[0, 1::2]))
+        return list((caught * camera.detects(cloud)[1::2]).mean(axis=1))
+
+    if_impactor = chances(impactors) if impactors else [None] * len(centres)
+    return [Field(*row) for row in zip(centres, chances(everything), if_impactor, strict=True)]
+
+
+def obstacles(cloud: Cloud, index: int = 0) -> list[str]:
+    """Why the station cannot observe the cloud at one of its times; empty if it can."""
+    sun = cloud.sky.sun_altitude_deg[index]
+    reasons = {
+        "below the horizon": cloud.altitude_deg[index] < 0,
+        "daylight": sun > 0,
+        "bright twilight": 0 >= sun > DARK_SUN_DEG,
+        "in the Earth's shadow": cloud.in_shadow[index] > 0.5,
+    }
+    return [reason for reason, holds in reasons.items() if holds]
