@@ -112,7 +112,7 @@ def main():
             fault = f"slow ({spent:.0f} s)"
         if fault and fault not in faults:
             faults.add(fault)
-            shortened = re.sub(rb"(?s)(.{1,6}?)\1{40,}+", rb"\1\1\1...", content)[:900]
+            shortened = re.sub(rb"(?s)(.{1,6}?)\1{40,}+", rb"\1\1\1...", content)[:3_000]
             print(f"Input {count}: {fault}\n  {shortened!r}", flush=True)
         count += 1
     print(

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from shortarc.core.astrometry import stations
 from shortarc.core.astrometry.designations import name_key
-from shortarc.core.astrometry.observations import GroundSite, Observation, Tracklet
+from shortarc.core.astrometry.observations import GroundSite, Observation, Tracklet, Utc
 from shortarc.core.astrometry.options import AmbiguousInput, ReadOptions
 from shortarc.core.astrometry.report import Action, Note, Reading
 from shortarc.core.errors import InputError
@@ -16,6 +16,7 @@ MAX_DEPTH = 50  # of XML elements and JSON containers
 SHARED_WARNINGS = 100_000  # notes that belong to no object go to every tracklet, up to about this many copies
 UNNAMED = "unnamed"
 DAY_STEP_S = 0.864  # the fifth decimal of a day
+SAME_SITE_KM = 1.0  # two roving observers share a code, and one place can be written in several ways
 ROUNDING_ARCSEC = 0.15  # between one position written to 0.01 s and 0.1", and the same with more decimals
 
 Found = tuple[int, str, Observation]  # with its line, and what that number counts
@@ -150,7 +151,7 @@ class Collector:
 
 def _distinct(name: str, rows: list[Found], report: list[Note]) -> tuple[Observation, ...]:
     """One object's observations in time order, whatever their order in the file, with each measurement only once."""
-    rows.sort(key=lambda row: (row[2].utc, row[2].station, row[2].ra_deg, row[2].dec_deg))
+    rows.sort(key=lambda row: _order(row[2]))
     kept: list[Found] = []
     latest: dict[str, int] = {}
     for row in rows:
@@ -168,13 +169,20 @@ def _distinct(name: str, rows: list[Found], report: list[Note]) -> tuple[Observa
                 report.append(Note(line, "flagged", reason, name, unit))
         latest[new.station] = len(kept)
         kept.append(row)
-    return tuple(sorted((row[2] for row in kept), key=lambda observation: observation.utc))
+    return tuple(sorted((row[2] for row in kept), key=_order))
+
+
+def _order(o: Observation) -> tuple[Utc, str, int, int]:
+    """By time; ties are broken in a way that the last bits of an angle cannot change."""
+    return o.utc, o.station, round(o.dec_deg * 1e8), round(o.ra_deg * 1e8)
 
 
 def _same_moment(a: Observation, b: Observation) -> bool:
     """Whether two times from one site are equal, or one is the other rounded to five decimals of a day."""
     gap = abs(a.utc.seconds - b.utc.seconds)
-    if a.utc.day_mjd != b.utc.day_mjd or gap > DAY_STEP_S / 2 + 1e-6 or a.site != b.site:
+    if a.utc.day_mjd != b.utc.day_mjd or gap > DAY_STEP_S / 2 + 1e-6:
+        return False
+    if math.dist(a.site.position_km, b.site.position_km) > SAME_SITE_KM:
         return False
     return gap == 0 or _is_rounded(a) or _is_rounded(b)
 

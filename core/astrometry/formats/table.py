@@ -96,7 +96,7 @@ def read_tables(lines: Lines, collector: Collector, default_name: str = UNNAMED)
 
 def _is_comment(line: str) -> bool:
     """A comment or a ruled line. A name such as `#12` is not one, though a row that is commented out is."""
-    return re.match(r"\s*(?:!|#(?!\d{1,3}[,;\t|])|[-|:=+ ]+$)", line) is not None
+    return re.match(r"\s*+(?:!|#(?!\d{1,3}[,;\t|])|[-|:=+ ]++$)", line) is not None
 
 
 def _open_table(lines: Lines, index: int, collector: Collector) -> tuple[_Table, int] | None:

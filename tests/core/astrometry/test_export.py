@@ -80,6 +80,11 @@ def test_a_new_sigma_after_reloading_does_not_inherit_the_timing_terms_correlati
     assert weigh(again.with_sigma(0.5)).covariance_arcsec2[0].tolist() == [[0.25, 0], [0, 0.25]]
 
 
+def test_an_export_pasted_after_its_source_counts_each_observation_once():
+    both = parse(OBS80 + to_psv(parse(OBS80).tracklet("12345")))
+    assert len(both.tracklet("12345")) == 2
+
+
 def test_new_observations_added_to_an_export_are_weighed_as_usual():
     later = psv({"obsTime": "2024-03-15T00:00:00Z", "rmsRA": 0.1, "rmsDec": 0.1})
     both = parse(to_psv(parse(psv({})).tracklet()) + later).tracklet()
