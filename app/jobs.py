@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
+from panel.io.document import hold
 from panel.io.state import set_curdoc
 
 from shortarc.core.errors import ShortarcError
@@ -93,7 +94,7 @@ class Job:
         def apply() -> None:
             if not done.cancelled():
                 done.set_result(None)
-                with set_curdoc(document):
+                with set_curdoc(document), hold(document):  # one message, so that the page changes at once
                     change()
 
         document.add_next_tick_callback(apply)

@@ -42,6 +42,9 @@ class Store(param.Parameterized):
     selected: Any = param.Integer(default=0, doc="The row of the observation that the slider drives")
     tab: Any = param.String(default="Region", doc="The title of the open tab")
     pace: Any = param.Selector(objects=[*PAUSES_S, "step"], doc="How fast the region fills")
+    logarithmic: Any = param.Boolean(default=True, doc="Whether the plot's range axis is")
+    whole: Any = param.Boolean(default=True, doc="Whether the plot shows the whole region, or the part that fits")
+    in_lesson: Any = param.Boolean(default=False, doc="Whether a lesson has set the user's own work aside")
     pinned: Any = param.Parameter(doc="An `Assessment` kept for comparison")
 
     snapshot: Any = param.Parameter(doc="The latest `Snapshot`, for the plot")
@@ -56,7 +59,7 @@ class Store(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
-        self._run, self._faults = Job(self._fail), Job(self._fail)
+        self._run, self._faults = Job(self.fail), Job(self.fail)
         self._history: list[dict[str, Any]] = []
         self._gesture: tuple[object, float] = (None, 0.0)
         self._next_stage = asyncio.Event()
@@ -114,7 +117,8 @@ class Store(param.Parameterized):
         self.param.update(problem=error, refused=case)
         return False
 
-    def _fail(self, error: Exception) -> None:
+    def fail(self, error: Exception) -> None:
+        """Show why a computation stopped."""
         self.param.update(
             problem=error,
             status="Failed: the result shown is from before" if self.stale else "",
@@ -188,8 +192,3 @@ class Store(param.Parameterized):
     def cancel_cautious(self) -> None:
         self._faults.cancel()
         self.cautious_progress = None
-
-    def close(self) -> None:
-        """Stop all work: the page is gone."""
-        self._run.cancel()
-        self._faults.cancel()

@@ -37,7 +37,11 @@ def summarise(assessment: Assessment, cautious: Cautious | None = None) -> dict[
         ],
         "impact": impact_summary(a),
         "cautious": cautious
-        and {"impact_probability": cautious.impact_probability, "fault_probability": list(cautious.fault_probability)},
+        and {
+            "impact_probability": cautious.impact_probability,
+            "impact_probability_error": cautious.impact_probability_error,
+            "fault_probability": list(cautious.fault_probability),
+        },
         "simulated": a.tracklet.simulated,
         "warnings": list(a.warnings),
     }

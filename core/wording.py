@@ -8,6 +8,7 @@ from shortarc.core.hazard.scrutiny import Cautious, Trial
 
 FLAG_NAMES = ("negligible", "small", "modest", "elevated", "elevated, on a curved arc")
 CLASS_NAMES = {"neo": "Near-Earth", "mbo": "Main belt", "do": "Distant", "so": "Scattered"}
+NO_PROBABILITY = {"earth-bound": "Earth satellite", "no-fit": "No orbit fits"}
 DISCLAIMER = "shortarc supports a judgement. It is not an official impact warning."
 _ADVICE = (
     "No impact risk shows in these observations.",
@@ -54,7 +55,7 @@ def error_text(assessment: Assessment) -> str:
 def headline(assessment: Assessment) -> str:
     """The impact probability, or the verdict that replaces it."""
     if assessment.impact_probability is None:
-        return "Earth satellite" if assessment.verdict == "earth-bound" else "No orbit fits"
+        return NO_PROBABILITY[assessment.verdict]
     return probability_text(
         assessment.impact_probability, assessment.impact_probability_error or 0.0, assessment.detection_limit or 0.0
     )

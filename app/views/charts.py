@@ -17,15 +17,11 @@ def dress(figure: Any) -> None:
     """Give a Bokeh figure the shared look."""
     figure.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=INK, outline_line_alpha=0.4)
     figure.toolbar.update(logo=None, autohide=True, active_scroll=None)
-    figure.grid.update(grid_line_color=INK, grid_line_alpha=0.15)
-    figure.axis.update(
-        axis_label_text_font_style="normal",
-        axis_label_text_color=INK,
-        major_label_text_color=INK,
-        axis_line_color=INK,
-        major_tick_line_color=INK,
-        minor_tick_line_color=INK,
-    )
+    for grid in figure.grid:
+        grid.update(grid_line_color=INK, grid_line_alpha=0.15)
+    for axis in figure.axis:
+        axis.update(axis_label_text_font_style="normal", axis_label_text_color=INK, major_label_text_color=INK)
+        axis.update(axis_line_color=INK, major_tick_line_color=INK, minor_tick_line_color=INK)
     for legend in figure.legend:
         legend.update(background_fill_alpha=0, border_line_alpha=0, label_text_color=INK)
 

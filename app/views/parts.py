@@ -5,15 +5,25 @@ from importlib.resources import files
 from typing import Any, Literal
 
 import panel as pn
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 STYLESHEET = files("shortarc.assets").joinpath("shortarc.css").read_text(encoding="utf-8")
+WIDE: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 10)}  # for a sidebar's widgets
+
+
+class _SafeHtml(pn.pane.HTML):
+    """Shows `Markup` as HTML, and any other string as text."""
+
+    priority = None
+
+    def _transform_object(self, obj: Any) -> dict[str, Any]:
+        return super()._transform_object(str(escape(obj or "")))
 
 
 def html_pane(content: Markup | None = None, **options: Any) -> pn.pane.HTML:
-    """A pane with the project's styles. Only ever give it `Markup`."""
+    """A pane with the project's styles."""
     defaults = {"sizing_mode": "stretch_width", "margin": (4, 8), "stylesheets": [STYLESHEET], "disable_math": True}
-    return pn.pane.HTML(content or Markup(), **defaults | options)
+    return _SafeHtml(content or Markup(), **defaults | options)
 
 
 def term(label: object, meaning: str) -> Markup:

@@ -14,7 +14,7 @@ from shortarc.core.hazard.impactors import VirtualImpactor, virtual_impactors, w
 from shortarc.core.hazard.probability import Integral
 from shortarc.core.ranging.attributable import Curvature
 from shortarc.core.ranging.manifold import Manifold, Solution
-from shortarc.core.ranging.orbits import DO, MBO, NEO, SO, Orbits
+from shortarc.core.ranging.orbits import DO, MBO, NEO, SO, Orbits, joined
 from shortarc.core.ranging.region import RANGE_WITHOUT_MAGNITUDES
 from shortarc.core.settings import Settings
 
@@ -50,7 +50,7 @@ class Evidence:
     manifold: Manifold
     integral: Integral | None
     picture: tuple[Orbits, ...]  # the paper's own sampling: its two grids, or its cobweb
-    best: Orbits | None  # one orbit: the best admissible one, or the best satellite if the object is likely one
+    best: Orbits | None  # one orbit: the best admissible one, or the best satellite if the verdict is `earth-bound`
     fit: Fit | None  # of that orbit
     virtual_impactors: tuple[VirtualImpactor, ...]
 
@@ -112,6 +112,9 @@ def judge(tracklet: Tracklet, weights: Weights, manifold: Manifold, integral: In
         return Judgement("no-fit", None, None, None)
     orbits = integral.orbits
     bound = min(1.0, float(orbits.probability[orbits.earth_bound].sum()))
+    if manifold.best:  # the true minimum lies between the samples
+        deepest = manifold.fit(np.array([[[manifold.best.rho, manifold.best.rho_dot]]]), "manifold")[0]
+        orbits = Orbits(joined([orbits.records, deepest]), orbits.epoch_mjd, np.r_[orbits.probability, 0.0])
     candidates = orbits.earth_bound == (bound > EARTH_BOUND_VERDICT)
     best = orbits.where(np.array([np.where(candidates, orbits.sum_squares, np.inf).argmin()]))
     fit = Fit.of(best.state[0], manifold.arc, tracklet, weights)

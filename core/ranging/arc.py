@@ -102,8 +102,8 @@ def within_days(tracklet: Tracklet, days: float, *, last: bool = False) -> Track
     return replace(tracklet, observations=kept, warnings=(*tracklet.warnings, note))
 
 
-def weighted_arc(tracklet: Tracklet, weights: Weights) -> Arc:
-    """The observations that the user has left in. Raises `InputError` if they cannot make a short arc."""
+def rows_in_use(tracklet: Tracklet) -> Indices:
+    """The rows that the user has left in, in time order. Raises `InputError` if they cannot make a short arc."""
     rows = np.flatnonzero([o.included for o in tracklet.observations])
     if len(rows) < 2:
         count = "only one observation" if len(rows) else "no observation"
@@ -117,4 +117,9 @@ def weighted_arc(tracklet: Tracklet, weights: Weights) -> Arc:
             f"{tracklet.name} spans {days:,.1f} days, and shortarc takes arcs of up to {LONGEST_ARC_DAYS:.0f}. "
             f"Use its first or its last {LONGEST_ARC_DAYS:.0f} days."
         )
-    return Arc.of(tracklet, weights, rows)
+    return rows
+
+
+def weighted_arc(tracklet: Tracklet, weights: Weights) -> Arc:
+    """The observations in use, with their weights. Raises `InputError` if they cannot make a short arc."""
+    return Arc.of(tracklet, weights, rows_in_use(tracklet))

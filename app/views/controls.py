@@ -1,0 +1,59 @@
+"""Controls that several views share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+from markupsafe import Markup
+from panel.custom import JSComponent
+from panel_material_ui.widgets import RadioButtonGroup
+
+from shortarc.app.store import Store
+from shortarc.app.views.parts import STYLESHEET
+
+HEADER_BUTTON = {"color": "#fff", "fontSize": 14, "&.Mui-disabled": {"color": "rgba(255, 255, 255, 0.4)"}}
+COMPACT = {"& .MuiToggleButton-root": {"padding": "2px 9px", "textTransform": "none", "whiteSpace": "nowrap"}}
+
+
+def choice(store: Store, name: str, options: dict[str, Any]) -> RadioButtonGroup:
+    """A row of buttons that shows and sets one parameter of the store."""
+    buttons = RadioButtonGroup(options=options, value=getattr(store, name), size="small", margin=(2, 4), sx=COMPACT)
+    buttons.param.watch(lambda event: event.new is None or setattr(store, name, event.new), "value")
+    store.param.watch(lambda event: setattr(buttons, "value", event.new), name)
+    return buttons
+
+
+def action(label: object, name: str, *, hint: str = "", main: bool = False) -> Markup:
+    """A button for an `Actions` pane."""
+    return Markup('<button class="{}" data-action="{}" title="{}">{}</button>').format("main" * main, name, hint, label)
+
+
+class Actions(JSComponent):
+    """HTML whose `action` buttons call back by name. A table of them costs no more than one widget."""
+
+    content: Any = param.String(doc="Only ever `Markup`")
+    _stylesheets = [STYLESHEET]  # noqa: RUF012
+    _esm = """
+    export function render({model, el}) {
+      const box = document.createElement("div")
+      const fill = () => {
+        const focused = box.getRootNode().activeElement?.dataset?.action
+        box.innerHTML = model.content
+        if (focused) [...box.querySelectorAll("[data-action]")].find((b) => b.dataset.action === focused)?.focus()
+      }
+      box.addEventListener("click", (event) => {
+        const button = event.target.closest("[data-action]")
+        if (button) model.send_msg(button.dataset.action)
+      })
+      model.on("content", fill)
+      fill()
+      return box
+    }
+    """
+
+    def __init__(self, on_action: Callable[[str], object], **options: Any) -> None:
+        super().__init__(**{"sizing_mode": "stretch_width", "margin": (4, 8)} | options)
+        self._on_action = on_action
+
+    def _handle_msg(self, data: Any) -> None:
+        self._on_action(str(data))

@@ -1,0 +1,177 @@
+"""Getting observations in: a sample, an upload or a paste; and what to do when they are refused."""
+
+from dataclasses import replace
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup
+from panel.viewable import Viewable, Viewer
+from panel_material_ui.widgets import Button, FileInput, Select, TextAreaInput, TextInput
+
+from shortarc.app.jobs import Job
+from shortarc.app.store import Store
+from shortarc.app.views.controls import Actions, action
+from shortarc.app.views.parts import WIDE, html_pane, notice
+from shortarc.core import InputError, ReadOptions
+from shortarc.core.astrometry.options import AmbiguousInput
+from shortarc.core.astrometry.reading import MAX_BYTES
+from shortarc.core.errors import ArcTooLong
+from shortarc.core.loading import Loaded, load
+from shortarc.core.ranging.arc import LONGEST_ARC_DAYS, within_days
+from shortarc.core.samples import samples
+
+_CHOICES = {"dmy": "Day first", "mdy": "Month first", "deg": "RA is in degrees", "hours": "RA is in hours"}
+_OWN = "Your own observations"
+_LISTED = 300  # objects or notes: more than this would make the page slow
+
+
+def _import_report(loaded: Loaded) -> Markup:
+    reading = loaded.reading
+    lines = [*(f"{name}: {reason}" for name, reason in reading.failures[:_LISTED]), *map(str, reading.report[:_LISTED])]
+    count = len(reading.failures) + len(reading.report)
+    if count > len(lines):
+        lines.append(f"And {count - len(lines):,} more: each object's own are in its warnings.")
+    objects = "1 object" if len(reading.tracklets) == 1 else f"{len(reading.tracklets):,} objects"
+    read = f"Read {sum(map(len, reading.tracklets)):,} positions of {objects} ({reading.format})."
+    items = Markup().join(Markup("<p>{}</p>").format(line) for line in lines)
+    report = Markup('<details class="import"><summary>Import report: {:,} repaired or skipped</summary>{}</details>')
+    return Markup('<div class="caption"><p>{}</p>{}</div>').format(read, report.format(count, items) if count else "")
+
+
+class Loader(Viewer):
+    """The sidebar's inputs. `problems` is the banner that names a refusal and offers its remedies."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._job, self._showing = store, Job(self._refuse), False
+        self._content: str | bytes = ""
+        self._options = ReadOptions()
+        titles = {sample.title: name for name, sample in samples().items()}
+        self._sample = Select(label="Sample", options={**titles, _OWN: ""}, disabled_options=[""], **WIDE)
+        self._story, self._report = html_pane(margin=(0, 10)), html_pane(margin=(0, 10))
+        self._upload = FileInput(label="Upload astrometry or a case", variant="outlined", **WIDE)
+        self._text = TextAreaInput(
+            label="Or paste it here",
+            rows=3,
+            max_length=MAX_BYTES,
+            sx={"& textarea": {"fontFamily": "monospace", "fontSize": 11, "whiteSpace": "pre"}},
+            **WIDE,
+        )
+        self._load = Button(
+            label="Load pasted text",
+            variant="outlined",
+            on_click=lambda _: self._read(self._text.value_input or self._text.value),
+            **WIDE,
+        )
+        self._object = Select(label="Object", searchable=True, visible=False, **WIDE)
+        self._station = TextInput(label="Station, if the input names none", placeholder="G96", **WIDE)
+        self._site = TextInput(
+            label="Site with no code: lon, lat, height",
+            placeholder="20.1, 47.9, 950",
+            helper_text="Degrees east and north; metres",
+            **WIDE,
+        )
+        self._observer = pn.Column(self._station, self._site, visible=False, sizing_mode="stretch_width", margin=0)
+        self.problems = Actions(self._remedy, visible=False, margin=(8, 8, 0, 8))
+        self._sample.param.watch(lambda event: self._showing or not event.new or store.open_sample(event.new), "value")
+        self._object.param.watch(self._choose_object, "value")
+        self._upload.param.watch(self._uploaded, "value")
+        for field in (self._station, self._site):
+            field.param.watch(lambda _: self._read(self._content, self._options), "value")
+        store.param.watch(self._show, ["sample_name", "opened", "loaded"])
+        store.param.watch(self._show_problem, "problem")
+
+    def _uploaded(self, event: Any) -> None:
+        if event.new is not None:
+            self._read(event.new)
+            self._upload.clear()  # or choosing the same file again would do nothing
+
+    def _observer_options(self) -> dict[str, Any]:
+        try:
+            site = tuple(float(part) for part in self._site.value.replace(",", " ").split())
+        except ValueError:
+            raise InputError(
+                "A site is three numbers: east longitude and latitude in degrees, and height in m."
+            ) from None
+        return {"station": self._station.value.strip() or None, "site": site or None}
+
+    def _read(self, content: str | bytes, options: ReadOptions | None = None) -> None:
+        self._content, self._options = content, options or ReadOptions()
+        self._report.object = Markup('<p class="caption" role="status">Reading…</p>')
+
+        async def work() -> None:
+            loaded = await self._job.in_thread(load, content, replace(self._options, **self._observer_options()))
+            await self._job.on_page(self._store.open_loaded, loaded)
+
+        self._job.start(work)
+
+    def _refuse(self, error: Exception) -> None:
+        self._show()
+        self._store.refuse(error)
+
+    def _choose_object(self, event: Any) -> None:
+        if not self._showing and event.new:
+            self._store.open_loaded(self._store.loaded, event.new)
+
+    def _show(self, *_: object) -> None:
+        store, sample = self._store, samples().get(self._store.sample_name)
+        story = Markup('<p class="caption">{} <i>{}</i> {}</p>')
+        tracklets = store.loaded.reading.tracklets if store.loaded else ()
+        current = store.case.tracklet.name if store.case and not sample else ""
+        listed = [t for index, t in enumerate(tracklets) if index < _LISTED or t.name == current]
+        options = {f"{t.name} ({len(t)})": t.name for t in listed}
+        self._showing = True
+        try:
+            self._sample.value = sample.name if sample else ""
+            self._story.object = story.format(sample.story, sample.source, sample.opening) if sample else Markup()
+            self._report.object = _import_report(store.loaded) if store.loaded else Markup()
+            self._object.param.update(
+                options=options if current in options.values() else {"Choose an object": "", **options},
+                value=current if current in options.values() else "",
+                visible=len(tracklets) > 1,
+                helper_text=f"The first {_LISTED}; the NEOCP tab triages them all" if len(tracklets) > _LISTED else "",
+            )
+        finally:
+            self._showing = False
+
+    def _show_problem(self, *_: object) -> None:
+        error, buttons = self._store.problem, []
+        if isinstance(error, AmbiguousInput):
+            buttons = [
+                action(_CHOICES.get(value, value), f"{error.option}={value}", main=True) for value in error.choices
+            ]
+        elif isinstance(error, ArcTooLong):
+            buttons = [
+                action(f"Use the {end} {LONGEST_ARC_DAYS:.0f} days", end, main=True) for end in ("first", "last")
+            ]
+        if error and ("station" in str(error).lower() or "site" in str(error).lower()):
+            self._observer.visible = True
+        text = Markup("{} {}").format(str(error), Markup(" ").join([*buttons, action("Dismiss", "dismiss")]))
+        self.problems.param.update(content=notice(text, "error") if error else "", visible=error is not None)
+
+    def _remedy(self, name: str) -> None:
+        store, (option, _, value) = self._store, name.partition("=")
+        if name in ("first", "last") and store.refused:
+            store.open(
+                replace(
+                    store.refused, tracklet=within_days(store.refused.tracklet, LONGEST_ARC_DAYS, last=name == "last")
+                )
+            )
+        elif isinstance(store.problem, AmbiguousInput) and value in store.problem.choices:
+            answer: dict[str, Any] = {option: value}
+            self._read(self._content, replace(self._options, **answer))
+        else:
+            store.problem = None
+
+    def __panel__(self) -> Viewable:
+        parts = (
+            self._sample,
+            self._story,
+            self._upload,
+            self._text,
+            self._load,
+            self._observer,
+            self._object,
+            self._report,
+        )
+        return pn.Column(*parts, sizing_mode="stretch_width", margin=(8, 0, 0, 0))

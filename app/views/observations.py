@@ -1,0 +1,141 @@
+"""The observations, with their sigmas, residuals and switches, and the sliders that drive them."""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import panel as pn
+import param
+from markupsafe import Markup
+from panel.custom import JSComponent
+from panel.viewable import Viewable, Viewer
+from panel_material_ui.widgets import Button, IntSlider
+
+from shortarc.app.store import Store
+from shortarc.app.views.parts import STYLESHEET, html_pane, notice
+from shortarc.app.views.weights_table import HEADINGS, own_sigmas, weight_rows
+from shortarc.core import InputError
+
+SIGMAS_ARCSEC = (
+    0.05, 0.07, 0.1, 0.13, 0.16, 0.2, 0.23, 0.26, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8,
+    1, 1.2, 1.5, 1.7, 2, 2.5, 3, 4, 5, 7, 10,
+)  # fmt: skip
+SCALES = (0.2, 0.25, 0.33, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.4, 1.7, 2, 2.5, 3, 4, 5)
+_SHOWN_WARNINGS = 3
+
+
+def _nearest(steps: tuple[float, ...], value: float) -> int:
+    return int(np.abs(np.log(np.array(steps) / value)).argmin())
+
+
+def _slider(steps: tuple[float, ...], name: str) -> IntSlider:
+    return IntSlider(
+        start=0,
+        end=len(steps) - 1,
+        show_value=False,
+        tooltips=False,
+        size="small",
+        sizing_mode="stretch_width",
+        margin=(0, 16, 0, 12),
+        css_classes=[name],
+    )
+
+
+class ObservationsTable(JSComponent):
+    """Reports a click on a row as `{row}`, and an edit as `{row, field, value}`."""
+
+    headings: Any = param.List(default=[list(heading) for heading in HEADINGS])
+    rows: Any = param.List()
+    selected: Any = param.Integer()
+    refusals: Any = param.Integer(doc="Raised to put a refused cell back")
+    _stylesheets = [STYLESHEET]  # noqa: RUF012
+    _esm = files("shortarc.assets").joinpath("observations.js").read_text(encoding="utf-8")
+
+
+class ObservationsView(Viewer):
+    """Every change goes to the store at once; the table then shows what the store holds."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._sliding, self._showing = store, False, False
+        self._table = ObservationsTable(sizing_mode="stretch_width", margin=(2, 8))
+        self._table.on_msg(lambda event: self._use_table(**event.data))
+        self._sigma, self._scale = _slider(SIGMAS_ARCSEC, "sigma-slider"), _slider(SCALES, "scale-slider")
+        self._reset = Button(
+            label="Reset", size="small", variant="outlined", margin=(10, 8, 0, 0), on_click=lambda _: store.reset()
+        )
+        self._warnings = html_pane()
+        self._sigma.param.watch(self._slide, "value")
+        self._scale.param.watch(self._slide, "value")
+        store.param.watch(self._show, ["case", "selected", "problem", "assessment", "stale"])
+
+    def _slide(self, event: Any) -> None:
+        store = self._store
+        if self._showing or not store.case:
+            return
+        self._sliding = True  # so that the slider is not set again under the user's hand
+        try:
+            if event.obj is self._scale:
+                store.edit(sigma_scale=float(SCALES[event.new]), gesture="scale")
+            else:
+                sigma = float(SIGMAS_ARCSEC[event.new])
+                store.edit(store.case.tracklet.edit(store.selected, sigma_arcsec=sigma), gesture=store.selected)
+        finally:
+            self._sliding = False
+
+    def _use_table(self, row: int, field: str = "", value: Any = None) -> None:
+        store, tracklet = self._store, self._store.case.tracklet
+        if not 0 <= row < len(tracklet):
+            return
+        store.selected = row
+        try:
+            if field == "use":
+                store.edit(tracklet.edit(row, included=bool(value)))
+            elif field:
+                east, north = own_sigmas(store.case)[row].tolist()
+                typed = float(value.strip(' "″').replace(",", "."))
+                store.edit(tracklet.edit(row, sigma_arcsec=(typed, north) if field == "sigma_ra" else (east, typed)))
+        except ValueError as error:
+            store.refuse(
+                error
+                if isinstance(error, InputError)
+                else InputError(f"A sigma must be a number of arcseconds, not {value[:20]!r}.")
+            )
+
+    def _show(self, *events: Any) -> None:
+        store, names = self._store, {event.name for event in events}
+        if not store.case:
+            return
+        row, scale, fresh = store.selected, store.case.settings.sigma_scale, None if store.stale else store.assessment
+        east, north = own_sigmas(store.case)[row]
+        sigma = f"{east:.2g}″" if f"{east:.2g}" == f"{north:.2g}" else f"{east:.2g}″ × {north:.2g}″"
+        self._sigma.label, self._scale.label = f"Sigma of no. {row + 1}: {sigma}", f"Scale on all sigmas: ×{scale:g}"
+        refusals = self._table.refusals + ("problem" in names and store.problem is not None)
+        self._table.param.update(rows=weight_rows(store.case, fresh), selected=row, refusals=refusals)
+        if fresh:
+            self._warnings.object = warnings_list(fresh.warnings)
+        if not self._sliding and names & {"case", "selected"}:
+            self._showing = True
+            try:
+                self._sigma.value, self._scale.value = (
+                    _nearest(SIGMAS_ARCSEC, (east + north) / 2),
+                    _nearest(SCALES, scale),
+                )
+            finally:
+                self._showing = False
+
+    def __panel__(self) -> Viewable:
+        sliders = pn.Row(self._sigma, self._scale, self._reset, sizing_mode="stretch_width", margin=(8, 0, 0, 0))
+        return pn.Column(self._table, sliders, self._warnings, sizing_mode="stretch_width", margin=0)
+
+
+def warnings_list(warnings: tuple[str, ...]) -> Markup:
+    """The first few in full, and the rest folded away."""
+    first = Markup().join(notice(warning, "warning") for warning in warnings[:_SHOWN_WARNINGS])
+    rest = Markup().join(Markup("<p>{}</p>").format(warning) for warning in warnings[_SHOWN_WARNINGS:])
+    more = (
+        Markup("<details><summary>{} more</summary>{}</details>").format(len(warnings) - _SHOWN_WARNINGS, rest)
+        if rest
+        else ""
+    )
+    return Markup('<div class="warnings">{}{}</div>').format(first, more)

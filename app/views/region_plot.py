@@ -1,0 +1,241 @@
+"""The (rho, rho-dot) plot in the paper's colours.
+
+It is built from Bokeh models, not through HoloViews, because it is redrawn at every move of a slider.
+"""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, LabelSet, Legend, Range1d, SaveTool
+from bokeh.plotting import figure
+
+from shortarc.app.views.charts import BLUE, GREEN, GREY, MAGENTA, ORANGE, RED, dress
+from shortarc.core.constants import AU_PER_DAY_KM_S, CHI_MAX, H_MAX, Floats, Mask
+from shortarc.core.dynamics.sky import diameter_m
+from shortarc.core.dynamics.timescales import to_utc_mjd
+from shortarc.core.hazard.picture import CHI_BLUE, Picture
+from shortarc.core.pipeline import Snapshot
+from shortarc.core.ranging.manifold import Manifold
+
+_MAGNITUDES = (30.0, 26.0, 22.0, 18.0, 14.0, 10.0, 6.0)
+_UNIX_EPOCH_MJD = 40_587
+_DOTS = {"dark": (GREY, 2.4, 0.7), "green": (GREEN, 2.8, 0.85), "blue": (BLUE, 3.6, 0.95)}  # colour, size, opacity
+_TOOLTIPS = [
+    ("χ", "@chi{0.0}"),
+    ("range", "@x{%.3g} au, @y{0.00} km/s"),
+    ("orbit", "a @a{0.00} au, e @e{0.00}, i @i{0.0}°"),
+    ("size", "H @h{0.0}, about @size{%.0f} m"),
+]
+_COLUMNS = ("x", "y", "chi", "a", "e", "i", "h", "size")
+
+
+def _hover_columns(manifold: Manifold, picture: Picture) -> dict[str, Floats]:
+    orbits = picture.orbits
+    conics, h_mag = manifold.heliocentric(orbits.state), manifold.region.absolute_magnitude(orbits.rho)
+    values = (
+        orbits.rho,
+        orbits.rho_dot * AU_PER_DAY_KM_S,
+        picture.chi,
+        conics.a,
+        conics.e,
+        np.degrees(conics.inclination),
+        h_mag,
+        diameter_m(h_mag),
+    )
+    return dict(zip(_COLUMNS, values, strict=True))
+
+
+def _lines(outlines: list[tuple[Floats, Floats]]) -> dict[str, Any]:
+    return {"xs": [rho for rho, _ in outlines], "ys": [rate * AU_PER_DAY_KM_S for _, rate in outlines]}
+
+
+def _padded(low: float, high: float, logarithmic: bool = False) -> tuple[float, float]:
+    if logarithmic:
+        return tuple(np.exp(_padded(np.log(low), np.log(high))).tolist())
+    margin = max(0.04 * (high - low), 1e-7 * max(abs(high), 1.0))
+    return float(low - margin), float(high + margin)
+
+
+class RegionPlot:
+    """A figure that `draw` fills and refills."""
+
+    def __init__(self, *, logarithmic: bool = True, **options: Any) -> None:
+        self.logarithmic = logarithmic
+        self.picture: Picture | None = None
+        self._frame: tuple[float, ...] = (1e-4, 10.0, -40.0, 40.0)
+        self.figure: Any = figure(
+            x_axis_type="log" if logarithmic else "linear",
+            x_axis_label="Range ρ (au)",
+            y_axis_label="Range rate dρ/dt (km/s)",
+            x_range=Range1d(*self._frame[:2]),
+            y_range=Range1d(*self._frame[2:]),
+            tools=["pan", "box_zoom", "wheel_zoom", "reset", SaveTool(filename="admissible-region")],
+            **{"sizing_mode": "stretch_both"} | options,
+        )
+        self._sources: dict[str, ColumnDataSource] = {}
+        self._add_glyphs()
+        dress(self.figure)
+        self.figure.toolbar.autohide = False
+
+    def _source(self, name: str, *columns: str) -> ColumnDataSource:
+        self._sources[name] = ColumnDataSource({column: [] for column in columns}, name=name)
+        return self._sources[name]
+
+    def _add_glyphs(self) -> None:
+        plot = self.figure
+        dots = {
+            name: plot.scatter(
+                "x", "y", source=self._source(name, *_COLUMNS), size=size, color=colour, alpha=alpha, line_color=None
+            )
+            for name, (colour, size, alpha) in _DOTS.items()
+        }
+        satellites = plot.scatter(
+            "x", "y", source=self._source("satellites", *_COLUMNS), marker="x", size=5, color=GREEN
+        )
+        rings = plot.scatter(
+            "x",
+            "y",
+            source=self._source("impactors", *_COLUMNS, "time"),
+            size=6,
+            fill_color=None,
+            line_color=RED,
+            line_width=0.9,
+        )
+        outer = plot.multi_line("xs", "ys", source=self._source("outer", "xs", "ys"), color=RED, line_width=1.6)
+        bound = plot.multi_line(
+            "xs", "ys", source=self._source("bound", "xs", "ys"), color="#169c4f", line_width=1.8, line_dash=[6, 3]
+        )
+        limit = plot.vspan("x", source=self._source("limit", "x"), line_color=MAGENTA, line_width=1.6, line_dash=[6, 4])
+        sizes = plot.vspan("x", source=self._source("sizes", "x", "text"), line_color=MAGENTA, line_alpha=0.45)
+        plot.add_layout(
+            LabelSet(
+                x="x",
+                y=3,
+                y_units="screen",
+                x_offset=3,
+                text="text",
+                source=self._sources["sizes"],
+                text_color=MAGENTA,
+                text_font_size="11px",
+            )
+        )
+        star = plot.scatter(
+            "x", "y", source=self._source("best", "x", "y"), marker="star", size=16, color=ORANGE, line_color="#6b4200"
+        )
+        common: dict[str, Any] = {
+            "formatters": {"@x": "printf", "@size": "printf", "@time": "datetime"},
+            "limit": 1,
+            "visible": False,
+        }
+        plot.add_tools(
+            HoverTool(renderers=[*dots.values(), satellites], tooltips=_TOOLTIPS, attachment="left", **common),
+            HoverTool(
+                renderers=[rings],
+                tooltips=[*_TOOLTIPS, ("impact", "@time{%F %H:%M} UTC")],
+                attachment="right",
+                **common,
+            ),
+        )
+        items = {
+            f"χ ≤ {CHI_BLUE:g}": dots["blue"],
+            f"{CHI_BLUE:g} < χ ≤ {CHI_MAX:g}": dots["green"],
+            f"χ > {CHI_MAX:g}": dots["dark"],
+            "Hits Earth": rings,
+            "Best fit": star,
+            "Satellite": satellites,
+            "Bound to Sun": outer,
+            "Bound to Earth": bound,
+            f"Limit H = {H_MAX}": limit,
+            "Equal H": sizes,
+        }
+        legend = Legend(items=[(label, [glyph]) for label, glyph in items.items()], orientation="horizontal", nrows=2)
+        legend.update(
+            location="center",
+            label_text_font_size="11.5px",
+            padding=0,
+            margin=0,
+            spacing=1,
+            label_height=15,
+            glyph_height=15,
+        )
+        legend.update(label_standoff=3, click_policy="hide")
+        self._legend = dict(zip(items.values(), legend.items, strict=True))
+        self._optional = {"satellites": satellites, "bound": bound, "limit": limit, "sizes": sizes}
+        plot.add_layout(legend, "below")
+
+    def draw(self, snapshot: Snapshot, *, whole: bool = True) -> None:
+        """Show a run so far, over the whole region or the part that fits."""
+        manifold, region = snapshot.manifold, snapshot.manifold.region
+        self.picture = picture = Picture.of(snapshot)
+        columns, chi, satellites = _hover_columns(manifold, picture), picture.chi, picture.orbits.earth_bound
+
+        def rows(which: Mask) -> dict[str, Any]:
+            return {
+                name: values[which].astype(float if name in "xy" and not whole else np.float32)
+                for name, values in columns.items()
+            }
+
+        data: dict[str, dict[str, Any]] = {
+            "blue": rows(~satellites & (chi <= CHI_BLUE)),
+            "green": rows(~satellites & (chi > CHI_BLUE) & (chi <= CHI_MAX)),
+            "dark": rows(~satellites & (chi > CHI_MAX)),
+            "satellites": rows(satellites),
+            "impactors": rows(picture.impacts)
+            | {"time": (to_utc_mjd(picture.orbits.encounter_mjd[picture.impacts]) - _UNIX_EPOCH_MJD) * 86_400e3},
+            "outer": _lines(region.outer_outlines()),
+            "bound": _lines(region.satellite_outlines()),
+            "limit": {"x": [] if region.v_mag is None else [region.least_range]},
+            "best": {"x": picture.best.rho.copy(), "y": picture.best.rho_dot * AU_PER_DAY_KM_S}
+            if picture.best
+            else {"x": [], "y": []},
+        }
+        frame = self._frame_of(snapshot, picture, whole)
+        marks = [] if region.v_mag is None else [(region.range_of(h), f"H {h:g}") for h in _MAGNITUDES]
+        marks = [(x, text) for x, text in marks if self.logarithmic or x > 0.06 * frame[1]]  # labels would pile up
+        data["sizes"] = {"x": [x for x, _ in marks], "text": [text for _, text in marks]}
+        for name, content in data.items():
+            self._sources[name].data = content
+        for name, glyph in self._optional.items():
+            self._legend[glyph].visible = len(next(iter(data[name].values()))) > 0
+        self._reframe(frame)
+
+    def _frame_of(self, snapshot: Snapshot, picture: Picture, whole: bool) -> tuple[float, ...]:
+        part = picture.fitting_part()
+        if not whole and snapshot.assessment is None and self.picture is not None and snapshot.stage != "region":
+            return self._frame  # the part that fits is not known yet, so hold still
+        lines = [(part.rho, part.rho_dot)] + (
+            snapshot.manifold.region.outer_outlines() if whole or not len(part) else []
+        )
+        rho, rates = (np.concatenate(values) for values in zip(*lines, strict=True))
+        if not len(rho):
+            return self._frame
+        return (
+            *_padded(rho.min(), rho.max(), self.logarithmic),
+            *_padded(rates.min() * AU_PER_DAY_KM_S, rates.max() * AU_PER_DAY_KM_S),
+        )
+
+    def _unit_square(self, x: Floats, y: Floats, frame: tuple[float, ...]) -> Floats:
+        across = (
+            np.log(x / frame[0]) / np.log(frame[1] / frame[0])
+            if self.logarithmic
+            else (x - frame[0]) / (frame[1] - frame[0])
+        )
+        return np.array([across, (y - frame[2]) / (frame[3] - frame[2])])
+
+    def _reframe(self, frame: tuple[float, ...]) -> None:
+        """Move the axes only if the frame has really changed, so that an edit keeps the user's own zoom."""
+        corners = self._unit_square(np.array(frame[:2]), np.array(frame[2:]), self._frame)
+        if np.abs(corners - [0, 1]).max() > 0.02:
+            self._frame = frame
+            for axis, (start, end) in ((self.figure.x_range, frame[:2]), (self.figure.y_range, frame[2:])):
+                axis.update(start=start, end=end, reset_start=start, reset_end=end)
+
+    def nearest(self, rho: float, rho_dot_km_s: float) -> int | None:
+        """The index in `picture` of the point under a click, if there is one."""
+        if not self.picture or not len(self.picture.orbits):
+            return None
+        view = (self.figure.x_range.start, self.figure.x_range.end, self.figure.y_range.start, self.figure.y_range.end)
+        orbits = self.picture.orbits
+        points = self._unit_square(orbits.rho, orbits.rho_dot * AU_PER_DAY_KM_S, view)
+        distance = np.hypot(*(points - self._unit_square(np.array([rho]), np.array([rho_dot_km_s]), view)))
+        return int(distance.argmin()) if distance.min() < 0.02 else None

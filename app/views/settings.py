@@ -1,0 +1,70 @@
+"""The settings that are rarely changed."""
+
+from functools import partial
+from typing import Any
+
+from markupsafe import Markup
+from panel.viewable import Viewable, Viewer
+from panel_material_ui.layout import Card
+from panel_material_ui.widgets import FloatInput, Select, Switch
+
+from shortarc.app.store import Store
+from shortarc.app.views.parts import WIDE, html_pane
+from shortarc.core.astrometry.stations import list_date
+
+MODEL_NAMES = {
+    "veres2017": "Vereš et al. 2017",
+    "farnocchia2015": "Farnocchia et al. 2015",
+    "uniform": "One uniform sigma",
+}
+PRIOR_NAMES = {"manifold": "The paper's density", "uniform": "Uniform", "jeffreys": "Jeffreys'"}
+_PROPAGATOR_NAMES = {"fast": "Compiled", "rebound": "REBOUND (slow)"}
+
+
+def _select(label: str, names: dict[str, str], meaning: str) -> Select:
+    return Select(label=label, options={name: value for value, name in names.items()}, helper_text=meaning, **WIDE)
+
+
+class SettingsView(Viewer):
+    """Each widget is named after its field in `Settings`."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._widgets = {
+            "error_model": _select("Error model", MODEL_NAMES, "For sigmas that you have not set"),
+            "uniform_sigma_arcsec": FloatInput(label="Uniform sigma (″)", step=0.1, **WIDE),
+            "debias": Switch(label="Remove catalogue biases", **WIDE),
+            "prior": _select("Prior", PRIOR_NAMES, "Weight of each range before the fit"),
+            "propagator": _select("Propagator", _PROPAGATOR_NAMES, "REBOUND checks impactors anyway"),
+            "faulty_sigma_arcsec": FloatInput(label="Sigma of a faulty position (″)", step=0.5, **WIDE),
+            "fault_prior": FloatInput(label="Prior chance of each fault", step=0.01, **WIDE),
+        }
+        for name, widget in self._widgets.items():
+            widget.param.watch(partial(self._change, name), "value")
+        store.param.watch(self._show, ["case", "problem"])
+
+    def _change(self, name: str, event: Any) -> None:
+        if self._store.case and event.new not in (None, getattr(self._store.case.settings, name)):
+            self._store.edit(**{name: event.new})
+
+    def _show(self, *_: object) -> None:
+        if self._store.case:
+            settings = self._store.case.settings
+            for name, widget in self._widgets.items():
+                widget.value = getattr(settings, name)
+            self._widgets["uniform_sigma_arcsec"].visible = settings.error_model == "uniform"
+
+    def __panel__(self) -> Viewable:
+        stations = html_pane(Markup('<p class="caption">Station list of {}.</p>').format(list_date()))
+        return Card(
+            *self._widgets.values(),
+            stations,
+            title="Settings",
+            title_variant="body2",
+            collapsed=True,
+            outlined=True,
+            elevation=0,
+            sizing_mode="stretch_width",
+            margin=(8, 10),
+        )

@@ -1,0 +1,131 @@
+"""Starting the server and Chromium, and working the page. Tests and benchmarks share this."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000  # the first start compiles
+_QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+SERVE = [sys.executable, "-c", "import sys; from shortarc.app.cli import main; sys.exit(main())", "serve"]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(folder, environment=None, command=SERVE, port=None, cwd=None):
+    """A dashboard on loopback, with its log in `folder`. Yields its address and its process."""
+    port = port or free_port()
+    with (folder / "server.log").open("a") as log:
+        environment = {**os.environ, "XDG_DATA_HOME": str(folder), **(environment or {})}
+        process = subprocess.Popen(
+            [*command, "--port", str(port)], stdout=log, stderr=log, env=environment, cwd=cwd or folder
+        )
+    try:
+        for _ in range(PATIENCE_MS // 100):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            assert process.poll() is None, (folder / "server.log").read_text()
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}/", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    """The system's Chromium or Chrome, or the one named by SHORTARC_BROWSER, or else Playwright's own."""
+    names = (os.environ.get("SHORTARC_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        path = next(filter(None, map(shutil.which, names)), None)
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET_CHROMIUM)
+        yield browser
+        browser.close()
+
+
+class Dashboard:
+    """One page in a browser context of its own. `faults` collects console errors, alerts and outside requests."""
+
+    def __init__(self, browser, url, *, width=1366, height=768):
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.page, self.url, self.faults = self.context.new_page(), url, []
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.faults.append(f"alert: {dialog.message}"), dialog.dismiss()))
+        self.context.route(lambda address: urlsplit(address).hostname not in (None, "127.0.0.1"), self._refuse)
+
+    def _refuse(self, route):
+        self.faults.append(f"request to {route.request.url}")
+        route.abort()
+
+    def open(self, query=""):
+        self.page.goto(self.url + query)
+        return self.settled()
+
+    @property
+    def verdict(self):
+        """The verdict card, while it is not stale."""
+        return self.page.locator(".current > .verdict")
+
+    def settled(self, text=""):
+        """Wait for a fresh verdict that holds `text`."""
+        expect(self.verdict).to_contain_text(text)
+        return self
+
+    def click(self, label):
+        self.page.get_by_role("button", name=label).first.click()
+
+    def tab(self, title):
+        """Open a tab, and return its body once it is ready."""
+        self.page.get_by_role("tab", name=title).click()
+        body = self.page.locator(".region" if title == "Region" else f".tab-{title.lower()}.ready").first
+        expect(body).to_be_visible()
+        return body
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        self.page.locator("li.MuiMenuItem-root", has_text=option).first.click()
+
+    def upload(self, content, name="tracklet.txt"):
+        data = content.encode() if isinstance(content, str) else content
+        self.page.locator("input[type=file]").first.set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": data}
+        )
+
+    def paste(self, text):
+        self.page.get_by_label("Or paste it here").fill(text)
+        self.click("Load pasted text")
+
+    def cell(self, number, field):
+        """A cell of the table of observations, which count from 1."""
+        return self.page.locator(f'.observations td[data-field="{field}"]').nth(number - 1)
+
+    def type_sigma(self, number, field, text):
+        self.cell(number, field).locator("input").fill(text)
+        self.page.keyboard.press("Enter")
+
+    def slider(self, name):
+        return self.page.locator(f".{name}-slider input[type=range]")
+
+    def points(self, *names):
+        """How many points the main plot holds in the named sources."""
+        script = "names => names.reduce((sum, n) => sum + Bokeh.documents[0].get_model_by_name(n).get_length(), 0)"
+        return self.page.evaluate(script, list(names))
+
+    def close(self):
+        self.context.close()
