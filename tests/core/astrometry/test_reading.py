@@ -165,6 +165,8 @@ def test_given_coordinates_place_one_unlisted_station_only():
     two = f"{content}\n{LINES[2][:77]}Q0Q"
     assert ambiguity(two, site=SITE) == ("station", ("XXX", "Q0Q"))
     assert first(two, site=SITE, station="Q0Q").station == "033"
+    with pytest.raises(InputError, match="Unknown station"):  # a damaged code is not a new site
+        parse(LINES[0][:77] + "G9'", ReadOptions(site=SITE))
     assert "site was not used" in parse(LINES[0], ReadOptions(site=SITE)).tracklet().warnings[0]
 
 
