@@ -49,6 +49,19 @@ class Link:
     def linked(self) -> bool:
         return self.after is not None
 
+    @property
+    def doubts(self) -> list[str]:
+        """Why a link that fits may still be a coincidence."""
+        if self.after is None:
+            return []
+        weak = int(self.new.sum() - self.new[self.rejected].sum()) == 1
+        became = self.after.verdict == "earth-bound" and (self.before.earth_bound_probability or 0.0) < 0.5
+        doubts = {
+            "One position shows no motion, so another object could fit by chance: get a second.": weak,
+            "They fit together only as an Earth satellite, which the first arc did not favour.": became,
+        }
+        return [text for text, holds in doubts.items() if holds]
+
 
 def _repeats(a: Observation, b: Observation) -> bool:
     if a.station != b.station or abs(a.utc.mjd - b.utc.mjd) * DAY_S > _SAME_TIME_S:

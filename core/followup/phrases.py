@@ -2,6 +2,8 @@
 
 import math
 
+from shortarc.core.constants import AU_KM, Floats
+from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.followup.cloud import Cloud
 from shortarc.core.followup.pointing import obstacles
 from shortarc.core.followup.prediction import Prediction
@@ -41,6 +43,32 @@ def angle_text(arcmin: float) -> str:
     """In the unit that suits its size."""
     value, unit = (60 * arcmin, "″") if arcmin < 1 else (arcmin, "′") if arcmin < 99.5 else (arcmin / 60, "°")
     return figure_text(value) + unit
+
+
+def range_text(values: Floats, unit: str = "", digits: int = 2) -> str:
+    """The ends of a range, or one figure if they round alike."""
+    low, high = figure_text(values[0], digits), figure_text(values[-1], digits)
+    return UNKNOWN if low == UNKNOWN else (low if low == high else f"{low} to {high}") + unit
+
+
+def interval_text(values: Floats) -> str:
+    """A median between its two bounds, with two digits of their spread."""
+    low, median, high = values
+    if not math.isfinite(median):
+        return UNKNOWN
+    decimals = min(6, max(0, 1 - math.floor(math.log10(max(min(high - low, abs(median)), 1e-9)))))
+    return f"{median:,.{decimals}f} ({low:,.{decimals}f} to {high:,.{decimals}f})"
+
+
+def distances_text(au: Floats) -> str:
+    """A range of distances, in the unit that suits the farthest."""
+    return range_text(au * AU_KM, " km", 3) if au[-1] < 0.01 else range_text(au, " au")
+
+
+def clock_text(mjd_tdb: float, *, seconds: bool = False, after_mjd: float | None = None) -> str:
+    """A UTC time, as `2008-10-07 02:45`; without its date if that is the date of an earlier time."""
+    text = to_utc(mjd_tdb + (0 if seconds else 30 / 86_400)).iso(0)[: 19 if seconds else 16].replace("T", " ")
+    return text if after_mjd is None else text.removeprefix(clock_text(after_mjd, seconds=seconds)[:11])
 
 
 def _cloud_lines(title: str, cloud: Cloud) -> list[str]:

@@ -1,6 +1,7 @@
 """The pointing, or short mosaic, that is likeliest to catch the object."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +34,23 @@ class Camera:
             ("field's height in arcmin", self.height_arcmin, FIELD_RANGE_ARCMIN),
             ("limiting magnitude", self.limiting_mag, LIMIT_RANGE_MAG),
         ):
-            if value is None or not low <= value <= high:
+            if not low <= value <= high:
                 raise InputError(f"The {name} must be a number from {low:g} to {high:g}.")
+
+    @classmethod
+    def read(cls, field_arcmin: str, limiting_mag: str) -> "Camera":
+        """From a field such as `20` or `30 x 20`, and a magnitude. Raises `InputError` for anything else."""
+        try:
+            width, *height = map(float, re.split("[x×*]", re.sub("['′]", "", field_arcmin.lower()), maxsplit=1))
+        except ValueError:
+            raise InputError(
+                "Give the field in arcminutes: one side, as 20, or width and height, as 30 x 20."
+            ) from None
+        try:
+            limit = float(limiting_mag)
+        except ValueError:
+            raise InputError("Give the limiting magnitude as a number, such as 21.5.") from None
+        return cls(width, height[0] if height else width, limit)
 
     @property
     def _half(self) -> Floats:
@@ -107,7 +123,7 @@ def mosaic(camera: Camera, everything: Cloud, impactors: Cloud | None, *, for_im
 
     def chances(cloud: Cloud) -> list[float]:
         caught = np.logical_or.accumulate(camera.holds(np.array(centres).reshape(-1, 3), cloud.directions[0, 1::2]))
-        return list((caught * camera.detects(cloud)[1::2]).mean(axis=1))
+        return [float(row.mean()) for row in caught * camera.detects(cloud)[1::2]]
 
     if_impactor = chances(impactors) if impactors else [None] * len(centres)
     return [Field(*row) for row in zip(centres, chances(everything), if_impactor, strict=True)]

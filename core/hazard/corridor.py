@@ -51,18 +51,25 @@ class Corridor:
         longitude = wrapped_deg(mean + np.median(wrapped_deg(self.longitude_deg - mean)))
         return float(np.median(self.latitude_deg)), float(longitude)
 
-    def diameter_m(self) -> Floats:
-        """The least, the median and the greatest plausible size: the central 95% of H, over `ALBEDO_RANGE`."""
-        return np.array([np.quantile(sizes, share) for sizes, share in zip(self._sizes_m(), CENTRAL_95, strict=True)])
-
+    @property
     def energy_kt(self) -> Floats:
-        """The same for the kinetic energy, in kilotons of TNT."""
-        energies = DENSITY_KG_M3 * np.pi / 12 * self._sizes_m() ** 3 * (1e3 * self.speed_km_s) ** 2 / _KILOTON_J
-        return np.array([np.quantile(row, share) for row, share in zip(energies, CENTRAL_95, strict=True)])
+        """The least, the median and the greatest plausible kinetic energy, in kilotons of TNT, as for `size_m`."""
+        mass_kg = DENSITY_KG_M3 * np.pi / 6 * _diameters_m(self.h_mag) ** 3
+        return _plausible(mass_kg * (1e3 * self.speed_km_s) ** 2 / 2 / _KILOTON_J)
 
-    def _sizes_m(self) -> Floats:
-        dark, bright = ALBEDO_RANGE
-        return np.array([diameter_m(self.h_mag, albedo) for albedo in (bright, ASSUMED_ALBEDO, dark)])
+
+def _diameters_m(h_mag: Floats) -> Floats:
+    dark, bright = ALBEDO_RANGE
+    return np.array([diameter_m(h_mag, albedo) for albedo in (bright, ASSUMED_ALBEDO, dark)])
+
+
+def _plausible(rows: Floats) -> Floats:
+    return np.array([np.quantile(row, share) for row, share in zip(rows, CENTRAL_95, strict=True)])
+
+
+def size_m(h_mag: Floats) -> Floats:
+    """The least, the median and the greatest plausible diameter: the central 95% of H, over `ALBEDO_RANGE`."""
+    return _plausible(_diameters_m(h_mag))
 
 
 def wrapped_deg(angle_deg: Floats) -> Floats:

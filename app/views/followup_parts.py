@@ -1,0 +1,182 @@
+"""The sky chart and the tables of the Follow-up tab."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from markupsafe import Markup
+
+from shortarc.app.views.charts import BLUE, GREY, INK, RED, styled
+from shortarc.app.views.parts import heading, notice, table, term
+from shortarc.core.constants import Floats
+from shortarc.core.followup.cloud import ARCMIN, Cloud, chart_offsets
+from shortarc.core.followup.network import FOLLOW_UP_CODES, Window
+from shortarc.core.followup.night import MOST_ROWS, Night
+from shortarc.core.followup.phrases import UNKNOWN, angle_text, clock_text, dec_text, figure_text, fixed_text, ra_text
+from shortarc.core.followup.pointing import Camera, Field, obstacles
+from shortarc.core.followup.prediction import Prediction
+from shortarc.core.followup.sites import DARK_SUN_DEG, LOW_ALTITUDE_DEG
+from shortarc.core.followup.tables import ephemeris_columns
+from shortarc.core.wording import share_text
+
+SKY_HEIGHT = 380
+_FRAME = (400, 320)  # px
+_STATIONS_LISTED = 8
+_BRIGHT_MOON = (0.4, 30.0)  # lit share and degrees away: about where it costs a magnitude of depth
+_RA, _DEC = term("RA", "Astrometric ICRF (J2000), in h m s"), term("Dec", "Astrometric ICRF (J2000), in ° ′ ″")
+_RATE = term("Rate (″/min)", "The median motion on the sky")
+_ANGLE = term("PA (°)", "The position angle of the motion, east of north")
+_V = term("V", "The median magnitude, if sunlit; good to about 0.4")
+_RADIUS = term("95% radius", "A circle this wide about the position holds 95% of the orbits")
+_ALTITUDE = term("Altitude (°)", "Above the horizon, without refraction")
+
+
+def _caption(text: str) -> Markup:
+    return Markup('<p class="caption">{}</p>').format(text)
+
+
+def _chance(share: float | None) -> str:
+    """A sample of orbits cannot show that something is impossible."""
+    return UNKNOWN if share is None else share_text(max(share, 1e-9))
+
+
+def sky_chart(prediction: Prediction, target: Cloud, camera: Camera, fields: list[Field]) -> Any:
+    """North up and east left, about the target's centre, with the same scale on both axes."""
+
+    def placed(directions: Floats) -> Floats:
+        offsets = chart_offsets(target.centre[0], directions) / ARCMIN
+        return offsets[np.isfinite(offsets[:, 0])].astype(np.float32)
+
+    axes, nothing = ["East of the median position (′)", "North (′)"], np.empty((0, 2))
+    everything, hits = (placed(c.directions[0]) if c else nothing for c in (prediction.all, prediction.impactors))
+    frames = [placed(camera.outline(field.centre)) for field in fields]
+    shown = [np.quantile(dots, [0.02, 0.98], axis=0) for dots in (everything, hits) if len(dots)]
+    low, high = np.vstack(shown + frames).min(axis=0), np.vstack(shown + frames).max(axis=0)
+    (x, y), (wide, tall) = (low + high) / 2, 0.58 * ((high - low) / _FRAME).max() * np.array(_FRAME)
+    numbers = [(*frame[2], f" {number}") for number, frame in enumerate(frames, 1)]
+    layers = [
+        hv.Points(everything, axes).opts(color=GREY, size=3, alpha=0.5, line_color=None),
+        hv.Points(hits, axes).opts(color=RED, size=5, alpha=0.45, marker="x"),
+        hv.Path(frames, axes).opts(color=BLUE, line_width=1.5),
+        hv.Labels(numbers, axes, "field").opts(
+            text_color=INK, text_font_size="12px", text_align="left", text_baseline="top"
+        ),
+    ]
+    limits = {axes[0]: (float(x - wide), float(x + wide)), axes[1]: (float(y - tall), float(y + tall))}
+    return styled(
+        hv.Overlay([layer.redim.range(**limits).opts(framewise=True) for layer in layers]),
+        SKY_HEIGHT,
+        invert_xaxis=True,
+        responsive=False,
+        frame_width=_FRAME[0],
+        frame_height=_FRAME[1],
+    )
+
+
+def _position_row(name: str, cloud: Cloud) -> list[str]:
+    at = {key: float(values[0]) for key, values in cloud.figures().items()}
+    if not cloud.present[0]:
+        return [name, "come down", *[""] * 6]
+    return [name, *_position_cells(at)]
+
+
+def _position_cells(at: dict[str, float]) -> list[str]:
+    return [
+        ra_text(at["ra_deg"]),
+        dec_text(at["dec_deg"]),
+        angle_text(at["radius_95_arcmin"]),
+        figure_text(at["rate_arcsec_per_min"], 3 if at["rate_arcsec_per_min"] >= 10 else 2),
+        fixed_text(at["position_angle_deg"]),
+        fixed_text(at["v_mag"], 1),
+        fixed_text(at["altitude_deg"]),
+    ]
+
+
+def pointing(prediction: Prediction, target: Cloud, camera: Camera, fields: list[Field]) -> Markup:
+    """Where each cloud is, what is in the way, and the fields to take."""
+    clouds = {"All orbits": prediction.all, "Impactors": prediction.impactors}
+    header = [
+        "",
+        _RA,
+        _DEC,
+        _RADIUS,
+        term("″/min", "The median rate on the sky"),
+        _ANGLE,
+        _V,
+        term("Alt. (°)", "Altitude"),
+    ]
+    text = table(header, [_position_row(name, cloud) for name, cloud in clouds.items() if cloud])
+    if not target.present[0]:
+        return text + notice("By this time it has come down, on all or nearly all of these orbits.", "warning")
+    if target.fallen[0] >= 0.005:
+        text += notice(f"{share_text(target.fallen[0])} of these orbits have come down: this is where the rest are.")
+    v_mag, blocked = target.figures()["v_mag"][0], obstacles(target)
+    if blocked:
+        text += notice(f"Not observable from {prediction.station.code} at this time: {', '.join(blocked)}.", "warning")
+    elif v_mag > camera.limiting_mag:
+        text += notice(f"At V {v_mag:.1f} it is fainter than your limit of {camera.limiting_mag:g}.", "warning")
+    caption = "Chances add up from field to field, and allow for brightness but not for trailing or moonlight."
+    if not np.isfinite(v_mag):
+        caption = "Chances add up from field to field. There are no magnitudes, so it is taken to be bright enough."
+    header = ["Field", _RA, _DEC, term("Chance to catch it", "Over all its orbits")]
+    header += [term("If an impactor", "Over the orbits that hit")] * bool(prediction.impactors)
+    rows = []
+    for number, field in enumerate(fields, 1):
+        (ra, dec), chances = field.position_deg, (field.chance, field.chance_if_impactor)[: len(header) - 3]
+        rows.append(
+            [number, ra_text(ra), dec_text(dec), *("none from here" if blocked else _chance(c) for c in chances)]
+        )
+    return (
+        text + heading("Best pointing" if len(fields) == 1 else "Best mosaic") + table(header, rows) + _caption(caption)
+    )
+
+
+def events(night: Night, start_mjd: float) -> Markup:
+    title = heading(f"This night at {night.station.code} (UTC)")
+    if not night.events:
+        return title + _caption("Nothing changes: it does not rise, set, enter the shadow or outgrow your field.")
+    rows = (
+        Markup("<tr><th>{}</th><td>{}</td></tr>").format(clock_text(event.mjd_tdb, after_mjd=start_mjd), event.text)
+        for event in night.events
+    )
+    return title + Markup("<table>{}</table>").format(Markup().join(rows))
+
+
+def ephemeris(cloud: Cloud) -> Markup:
+    columns, times, rows = ephemeris_columns(cloud), cloud.sky.mjd_tdb, []
+    for index in np.flatnonzero(cloud.present):
+        at, notes = {key: float(values[index]) for key, values in columns.items()}, obstacles(cloud, int(index))
+        moon = f"{at['moon_distance_deg']:.0f}° away, {at['moon_lit_fraction']:.0%} lit"
+        if at["moon_altitude_deg"] < 0:
+            moon = "down"
+        elif at["moon_lit_fraction"] > _BRIGHT_MOON[0] and at["moon_distance_deg"] < _BRIGHT_MOON[1]:
+            notes.append("near a bright Moon")
+        notes += ["low"] * (0 <= at["altitude_deg"] < LOW_ALTITUDE_DEG)
+        notes += [f"{share_text(at['fallen_probability'])} come down"] * (at["fallen_probability"] >= 0.005)
+        time = clock_text(times[index], after_mjd=times[index - 1] if index else None)
+        rows.append([time, *_position_cells(at), fixed_text(at["sun_altitude_deg"]), moon, ", ".join(notes)])
+    if not rows:
+        return _caption("It has come down before the start.")
+    sun = term("Sun (°)", f"Its altitude. The sky is dark enough under {DARK_SUN_DEG:g}°")
+    text = table(["UTC", _RA, _DEC, _RADIUS, _RATE, _ANGLE, _V, _ALTITUDE, sun, "Moon", "Notes"], rows)
+    return text + _caption(f"The first {MOST_ROWS} steps.") if len(times) == MOST_ROWS else text
+
+
+def stations(windows: list[Window], start_mjd: float) -> Markup:
+    rule = f"half of the orbits sunlit and above {LOW_ALTITUDE_DEG:g}°, with the Sun under {DARK_SUN_DEG:g}°"
+    title = heading("Who can see it soonest", f"Of {len(FOLLOW_UP_CODES)} follow-up stations, those with {rule}.")
+    if not windows:
+        return title + notice("None of them gets such a view within a day of the start.")
+    rows = [
+        [
+            window.station.label,
+            clock_text(window.first_mjd, after_mjd=start_mjd),
+            "a day or more" if window.open_ended else clock_text(window.last_mjd, after_mjd=start_mjd),
+            fixed_text(window.altitude_deg),
+            fixed_text(window.v_mag, 1),
+        ]
+        for window in windows[:_STATIONS_LISTED]
+    ]
+    later = ", ".join(window.station.code for window in windows[_STATIONS_LISTED:])
+    text = title + table(["Station", "From (UTC)", "Until", _ALTITUDE, _V], rows)
+    return text + _caption(f"Then, in order: {later}.") if later else text
