@@ -78,13 +78,12 @@ class Collector:
         if not code:
             code, self._station_used = self._given_station or (stations.NO_CODE if self._given_site else ""), True
             if not code:
-                raise BadLine("it names no station; give the MPC code (--station) or the coordinates (--site)")
+                raise BadLine("it names no station; give the MPC code (--observed-from) or the coordinates (--site)")
         is_placeless = code in stations.ROVING or (not stations.is_listed(code) and code.replace(" ", "").isalnum())
         if is_placeless and self._given_site and self._given_station in ("", code):
             if self._site_code and self._site_code != code:
                 raise AmbiguousInput(
-                    f"Neither {self._site_code} nor {code} has a listed position: "
-                    "say which of them the given site is (--station).",
+                    f"Neither {self._site_code} nor {code} has a listed position: say which of them the given site is.",
                     "station",
                     (self._site_code, code),
                 )
@@ -169,7 +168,8 @@ def _distinct(name: str, rows: list[Found], report: list[Note]) -> tuple[Observa
                 report.append(Note(line, "flagged", reason, name, unit))
         latest[new.station] = len(kept)
         kept.append(row)
-    return tuple(sorted((row[2] for row in kept), key=_order))
+    observations = [row[2] for row in kept]
+    return tuple(observations if len(kept) == len(rows) else sorted(observations, key=_order))
 
 
 def _order(o: Observation) -> tuple[Utc, str, int, int]:

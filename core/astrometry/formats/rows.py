@@ -8,7 +8,7 @@ from shortarc.core.astrometry import remarks, stations
 from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import times, values
 from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names
-from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, NAME_FIELDS, Header
+from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, NAME_FIELDS, SIGMA_FIELDS, Header
 from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
 from shortarc.core.astrometry.options import AmbiguousInput
 from shortarc.core.constants import EARTH_RADIUS_KM
@@ -35,7 +35,7 @@ def read_rows(header: Header, rows: Sequence[Row], collector: Collector, default
     names: Names = (default_name,)
     for number, cells in table:
         repairs: list[str] = []
-        if own := tuple(cells[field] for field in name_fields if field in cells):
+        if own := tuple([cells[field] for field in name_fields if field in cells]):
             names = own
         elif header.is_ades:
             names = (default_name,)
@@ -59,7 +59,9 @@ def _cells(columns: list[tuple[str, int]], row: Sequence[str]) -> Cells:
     return {
         field: text if field in FREE_TEXT or (len(text) <= LONGEST_VALUE and text[0] != "'") else _tamed(text)
         for field, index in columns
-        if index < len(row) and (text := row[index]) and (field == "trksub" or text.lower() not in ABSENT)
+        if index < len(row)
+        and (text := row[index])
+        and (len(text) > 4 or field == "trksub" or text.lower() not in ABSENT)
     }
 
 
@@ -69,6 +71,8 @@ def _tamed(text: str) -> str:
 
 
 def _time_text(cells: Cells, fields: tuple[str, ...]) -> str:
+    if len(fields) == 1 and "time" not in cells:
+        return cells.get(fields[0], "")
     if "time" in cells and "date" in cells:  # a spreadsheet's date is a moment: its midnight
         cells = cells | {"date": re.sub(r"[T ]0?0:00(:00(\.0+)?)?$", "", cells["date"])}
     return " ".join([cells.get(field, "") for field in fields]).strip()
@@ -96,7 +100,7 @@ class _RowReader:
         located = self.options.station or self.options.site or any("stn" in c or "sys" in c for c in positions)
         if positions and not located:
             raise AmbiguousInput(
-                "The table names no station: give the MPC code (--station) or the site's coordinates (--site).",
+                "The table names no station: give the MPC code or the site's coordinates.",
                 "station",
             )
         self.timing_s = self._coarse_timing(table)
@@ -148,7 +152,7 @@ class _RowReader:
         number, (first, second) = doubtful[0]
         raise AmbiguousInput(
             f"The date {first:02d}/{second:02d} on {self.collector.unit.lower()} {number} is ambiguous: the table does "
-            "not settle whether the day or the month comes first. Give the date order, dmy or mdy (--date-order).",
+            "not settle whether the day or the month comes first. Give the date order, dmy or mdy.",
             "date_order",
             ("dmy", "mdy"),
         )
@@ -164,7 +168,7 @@ class _RowReader:
         if decimals and not large:
             raise AmbiguousInput(
                 f"The RA {decimals[0][1]:g} on {where} {decimals[0][0]} is ambiguous: no RA is over 24 and the column "
-                "has no unit, so it may be degrees or hours. Give the RA unit, deg or hours (--ra-unit).",
+                "has no unit, so it may be degrees or hours. Give the RA unit, deg or hours.",
                 "ra_unit",
                 ("deg", "hours"),
             )
@@ -195,26 +199,30 @@ class _RowReader:
         """RA or Dec in degrees. A mark in the cell wins over the column's unit."""
         text, what = cells.get(field, ""), "RA" if field == "ra" else "Dec"
         unit = self.ra_unit if field == "ra" else self.header.units.get("dec") or "deg"
+        if not text.strip("+-.,0123456789"):
+            return values.number(text, what) * DEGREES_PER[unit]
         if not values.is_sexagesimal(text):
-            if text[-1:].isdigit() or not (marked := re.fullmatch(r"(.*\d) ?(?:(h)|°|º|deg|d)", text)):
-                return values.number(text, what) * DEGREES_PER[unit]
-            return values.number(marked[1], what) * (15 if marked[2] else 1)
-        in_hours = field == "ra" and not re.search("[°ºd]", text)
+            marked = re.fullmatch(r"(.*\d) ?(?:(h)|°|º|deg|d)", text)
+            text, unit = (marked[1], "hours" if marked[2] else "deg") if marked else (text, unit)
+            return values.number(text, what) * DEGREES_PER[unit]
+        in_hours = field == "ra" and "°" not in text and "º" not in text and "d" not in text
         if in_hours and self.header.units.get("ra") == "deg":
             repairs.append("its RA is sexagesimal, so it was read as hours although the column says degrees")
         return values.sexagesimal(text, what, repairs) * (15 if in_hours else 1)
 
     def _rms(self, cells: Cells, repairs: list[str]) -> tuple[float, float] | None:
-        fields: list[str] = [field for field in ("rmsra", "rmsdec") if field in cells] or ["rms"] * 2 * ("rms" in cells)
-        if not fields:
-            return None
-        if len(fields) == 1:
-            repairs.append("it has an rms for only one of RA and Dec, which was used for both")
-        ra, dec = (
-            values.checked_sigma(values.number(cells[f].rstrip('"″'), "rms") * ARCSEC_PER[self.header.units[f]], "rms")
-            for f in (fields[0], fields[-1])
-        )
-        return ra, dec
+        if "rmsra" in cells and "rmsdec" in cells:
+            return self._sigma(cells, "rmsra"), self._sigma(cells, "rmsdec")
+        for field in SIGMA_FIELDS:
+            if field in cells:
+                if field != "rms":
+                    repairs.append("it has an rms for only one of RA and Dec, which was used for both")
+                return self._sigma(cells, field), self._sigma(cells, field)
+        return None
+
+    def _sigma(self, cells: Cells, field: str) -> float:
+        arcsec = values.number(cells[field].rstrip('"″'), "rms") * ARCSEC_PER[self.header.units[field]]
+        return values.checked_sigma(arcsec, "rms")
 
     def _observer(self, cells: Cells, repairs: list[str]) -> tuple[str, GroundSite | SpaceSite]:
         code = cells.get("stn", "")
@@ -258,7 +266,9 @@ def _correlation(cells: Cells) -> float:
 
 def _timing(cells: Cells, default_s: float | None) -> float | None:
     """The random and the systematic time error together."""
+    if "rmstime" not in cells and "unctime" not in cells:
+        return default_s
     parts = [values.number(cells[field], "time error") for field in ("rmstime", "unctime") if field in cells]
-    if parts and not 0 <= min(parts) <= max(parts) <= LONGEST_TIMING_S:
+    if not 0 <= min(parts) <= max(parts) <= LONGEST_TIMING_S:
         raise BadLine(f"a time error must be from 0 to {LONGEST_TIMING_S:g} s")
-    return math.hypot(*parts) if parts else default_s
+    return math.hypot(*parts)

@@ -59,7 +59,7 @@ def read_tables(lines: Lines, collector: Collector, default_name: str = UNNAMED)
     for index, (number, line) in enumerate(lines):
         if index < resume or (not line[-1:].isalnum() and not line.strip(' \t,;|"')):
             continue
-        if opened := _open_table(lines, index, collector):
+        if not _MEASUREMENT.search(line) and (opened := _open_table(lines, index, collector)):
             table, resume = opened
             tables.append(table)
         elif tables and (tables[-1].delimiter in line or line[0] == '"') and not _is_comment(line):
@@ -96,13 +96,13 @@ def read_tables(lines: Lines, collector: Collector, default_name: str = UNNAMED)
 
 def _is_comment(line: str) -> bool:
     """A comment or a ruled line. A name such as `#12` is not one, though a row that is commented out is."""
-    return re.match(r"\s*+(?:!|#(?!\d{1,3}[,;\t|])|[-|:=+ ]++$)", line) is not None
+    return not line[0].isalnum() and re.match(r"\s*+(?:!|#(?!\d{1,3}[,;\t|])|[-|:=+ ]++$)", line) is not None
 
 
 def _open_table(lines: Lines, index: int, collector: Collector) -> tuple[_Table, int] | None:
     """The table whose header row is at this index, and the index after that row, its wrapped part and its units."""
     number, line = lines[index]
-    if _MEASUREMENT.search(line) or line.startswith("!"):
+    if line.startswith("!"):
         return None
     end = index + 1
     for _, following in lines[end : index + MOST_PIECES] if line.count("|") > 1 else ():

@@ -1,6 +1,5 @@
 """UTC from calendar dates, clock times and Julian Dates. A fraction of a day is always one of 86,400 s."""
 
-import math
 import re
 from datetime import date
 from functools import lru_cache
@@ -80,7 +79,7 @@ def parse_time(text: str, repairs: list[str], *, day_first: bool = False, is_mjd
     if match := _ADES.fullmatch(text):
         year, month, day, hour, minute, second = match.groups()
         return _utc(day_mjd(year, month, day), int(hour) * 3600 + int(minute) * 60 + float(second))
-    if match := _DAY_COUNT.fullmatch(decimal_text(text)):
+    if ":" not in text and (match := _DAY_COUNT.fullmatch(decimal_text(text))):
         return _day_count(int(match[2]), float(f"0{match[3] or ''}"), is_mjd or (match[1] or "").upper() == "MJD")
     for form in _FORMS:
         if match := form.fullmatch(text):
@@ -110,8 +109,8 @@ def _calendar_time(parts: dict[str, str], text: str, repairs: list[str], day_fir
     if "first" in parts:
         parts["day"], parts["month"] = (parts["first"], parts["middle"])[:: 1 if day_first else -1]
     day = day_mjd(parts["year"], parts["month"], parts["day"])
-    zone_s = math.copysign(1, float(parts["zone"] or 0)) * 60 * int(parts["zone_minutes"] or 0)
-    zone_s += 3600 * int(parts["zone"] or 0)
+    zone = parts["zone"]
+    zone_s = 3600 * int(zone) + 60 * int(zone[0] + (parts["zone_minutes"] or "0")) if zone else 0
     if parts["fraction"]:
         return _utc(day, float(f"0.{parts['fraction'][1:]}") * DAY_S - zone_s)
     hour, minute, second = int(parts["hour"]), int(parts["minute"]), float(parts["second"].replace(",", ".") or 0)

@@ -14,6 +14,7 @@ _SEXAGESIMAL = re.compile(
         (?: (?:\ *[m'′’:]\ *|\ +) (\d{1,2}(?:[.,]\d*)?) )? \ *(?:[ms'′’"″”]|'')? \ *([NS])?""",
     re.VERBOSE | re.ASCII,
 )
+_SIGN_GAP = re.compile(r"(?<=^[+-])\s+")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?:([,.' ])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
@@ -35,7 +36,7 @@ def number(text: str, what: str) -> float:
         value = float(text)
     except ValueError:
         try:
-            value = float(re.sub(r"^([+-])\s+", r"\1", decimal_text(text)))
+            value = float(_SIGN_GAP.sub("", decimal_text(text)))
         except ValueError:
             value = math.nan
     if not math.isfinite(value) or "_" in text:

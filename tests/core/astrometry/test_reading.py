@@ -1,6 +1,7 @@
 """The front door: choosing an object, the report, what is ambiguous, and what is refused."""
 
 import contextlib
+import gc
 import gzip
 import json
 import pickle
@@ -264,6 +265,7 @@ def test_the_size_limits(tmp_path):
     for start, record in (("", LINES[0] + "\n"), (",".join(HEADER), "\n,,1.25"), ("<ades>", "<optical></optical>")):
         with pytest.raises(InputError, match="limit of 500,000 observations"):
             parse(start + record * (MAX_OBSERVATIONS + 1))
+    assert gc.isenabled()
 
 
 def test_reading_and_weighing_import_nothing_slow():
