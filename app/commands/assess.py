@@ -1,28 +1,138 @@
-"""`shortarc assess`."""
+"""`shortarc assess`: one object or a whole night of them."""
 
 import argparse
-import json
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TextIO
 
-from shortarc.app.commands.selection import add_selection, compile_kernels, selected_case
-from shortarc.core import assess, cautious, summarise
-from shortarc.core.wording import plain_report
+from shortarc.app.commands.selection import add_selection, compile_kernels, explain, load_file, select
+from shortarc.core import results
+from shortarc.core.batch import Failure, Item, Outcome, assess_all
+from shortarc.core.case import Case
+from shortarc.core.errors import InputError
+from shortarc.core.ranging.arc import rows_in_use
+from shortarc.core.wording import printable
+
+Write = Callable[[str, TextIO], None]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="astrometry or a saved case; - reads standard input")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="astrometry or a saved case; - reads standard input")
     parser.add_argument("--cautious", action="store_true", help="also allow for one faulty position")
-    parser.add_argument("--json", action="store_true", help="one line of JSON for each object")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--json", dest="form", action="store_const", const="json", help="one line of JSON for each object")
+    add("--csv", dest="form", action="store_const", const="csv", help="one row of CSV for each object")
+    add = parser.add_argument_group("batches").add_argument
+    add("--output", type=Path, metavar="PATH", help="write JSON lines here, or CSV if the name ends in .csv")
+    add("--resume", action="store_true", help="go on with the --output of an interrupted run")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     add_selection(parser)
 
 
+def _selected(case: Case, arguments: argparse.Namespace) -> Item:
+    try:
+        case = select(case, arguments)
+        rows_in_use(case.tracklet)
+    except InputError as error:
+        return Failure(case.tracklet.name, explain(error))
+    return case
+
+
+def _items(arguments: argparse.Namespace) -> list[Item]:
+    """Every object of every file. Among several files, one that cannot be used counts as a failed object."""
+    items: list[Item] = []
+    for path in arguments.files:
+        try:
+            loaded = load_file(path, arguments)
+            cases = [loaded.case(arguments.object)] if arguments.object else loaded.cases
+        except InputError as error:
+            if len(arguments.files) == 1:
+                raise
+            items.append(Failure(path, explain(error)))
+            continue
+        items += [_selected(case, arguments) for case in cases]
+        items += [] if arguments.object else [Failure(*failure) for failure in loaded.reading.failures]
+    return items
+
+
+def _outcomes(items: Sequence[Item], arguments: argparse.Namespace, write: Write) -> Generator[Outcome]:
+    if arguments.scheduler:
+        from shortarc.core.cluster import assess_on_cluster
+
+        return assess_on_cluster(
+            items, arguments.cautious, arguments.scheduler, lambda message: write(f"{message}\n", sys.stderr)
+        )
+    return assess_all(items, arguments.cautious)
+
+
+def _write(text: str, stream: TextIO) -> None:
+    stream.write(text)
+    stream.flush()
+
+
+@contextmanager
+def _progress(done: int, total: int) -> Iterator[tuple[Callable[[], object], Write]]:
+    """How to count an object, and how to write without breaking the bar. A log gets a bar only for a long run."""
+    if total - done < 2:
+        yield (lambda: None), _write
+        return
+    from tqdm import tqdm
+
+    live = sys.stderr.isatty()
+    layout = "{percentage:3.0f}% |{bar}| {n}/{total} objects, {remaining} left" + ("" if live else "\n")
+    pace = {"mininterval": 0.2} if live else {"mininterval": 10, "maxinterval": 60, "delay": 2}
+
+    def write(text: str, stream: TextIO) -> None:
+        with ExitStack() as stack:
+            if live and stream.isatty():
+                stack.enter_context(tqdm.external_write_mode(stream))
+            _write(text, stream)
+
+    with tqdm(initial=done, total=total, bar_format=layout, smoothing=0.02, **pace) as bar:
+        yield bar.update, write
+
+
+def _already_done(items: Sequence[Item], form: results.Format, arguments: argparse.Namespace) -> list[bool]:
+    path = arguments.output
+    if not (path.is_file() and path.stat().st_size):
+        return []
+    if not arguments.resume:
+        raise InputError(f"{path} exists. Add --resume to go on with it, or choose another --output.")
+    assessed = results.resume(path, form, items, arguments.cautious)
+    print(f"Resuming: {len(assessed)} of {len(items)} objects are done.", file=sys.stderr)
+    return assessed
+
+
 def run(arguments: argparse.Namespace) -> int:
-    case = selected_case(arguments)
-    compile_kernels()
-    assessment = assess(case.tracklet, case.settings)
-    doubted = cautious(assessment) if arguments.cautious else None
-    print(
-        json.dumps(summarise(assessment, doubted), allow_nan=False)
-        if arguments.json
-        else plain_report(assessment, doubted)
-    )
-    return 0
+    path = arguments.output
+    form: results.Format | None = arguments.form
+    if arguments.resume and not path:
+        raise InputError("--resume needs the --output of the run to go on with.")
+    items, assessed = _items(arguments), []
+    if path:
+        form = form or ("csv" if path.suffix.lower() == ".csv" else "json")
+        assessed = _already_done(items, form, arguments)
+    rest = items[len(assessed) :]
+    if not arguments.scheduler and any(isinstance(item, Case) for item in rest):
+        compile_kernels()
+    with ExitStack() as stack:
+        out = stack.enter_context(path.open("a", encoding="utf-8", newline="")) if path else sys.stdout
+        count, write = stack.enter_context(_progress(len(assessed), len(items)))
+        if form and not (path and path.stat().st_size):
+            write(results.header(form), out)
+        for item, outcome in zip(rest, stack.enter_context(closing(_outcomes(rest, arguments, write))), strict=True):
+            assessed.append("error" not in outcome.summary)
+            if form:
+                mark = {"fingerprint": results.fingerprint(item, arguments.cautious)} if path else {}
+                write(results.line(outcome.summary | mark, form), out)
+            elif len(items) > 1 or assessed[-1]:
+                write(outcome.report + ("\n" if len(assessed) == len(items) else "\n\n"), out)
+            if len(items) == 1 and not assessed[-1]:
+                write(f"shortarc: {printable(outcome.summary['error'])}\n", sys.stderr)
+            count()
+    if len(items) > 1 and not all(assessed):
+        failed = f"{assessed.count(False)} of {len(items)} objects could not be assessed"
+        print(f"shortarc: {failed}. The results give each one's reason.", file=sys.stderr)
+    return 0 if all(assessed) else 1 if any(assessed) else 2

@@ -1,0 +1,44 @@
+"""`shortarc watch`."""
+
+import argparse
+from contextlib import closing
+
+from shortarc.app.commands.selection import compile_kernels, positive
+from shortarc.app.terminal import log, show_alert
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.watcher import Watcher
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "Each flag but --once has a variable, which the dashboard's watcher reads too: --data-dir is "
+        "SHORTARC_DATA_DIR, and so on. The mail server is only ever SHORTARC_SMTP, as smtp://user:password@host:587."
+    )
+    add = parser.add_argument
+    add("--once", action="store_true", help="scan once and stop; exit 1 if the scan or a delivery failed")
+    add("--interval", type=positive(float), metavar="S", help="seconds between scans (default: 120)")
+    add("--data-dir", metavar="FOLDER", help="of the database (default: your data folder)")
+    add = parser.add_argument_group("alerts").add_argument
+    add("--alert-flag", type=int, choices=range(1, 5), help="the lowest flag that raises one (default: 2)")
+    add("--station", metavar="CODE", help="say where to point from here (default: 500, the Earth's centre)")
+    add("--webhook", metavar="URL", help="POST each as JSON; other users can see a flag, so prefer the variable")
+    add("--email", metavar="TO[,TO...]", help="mail each to these addresses")
+    add("--email-from", metavar="FROM", help="default: the first recipient")
+    add = parser.add_argument_group("the MPC").add_argument
+    add("--mpc-site", metavar="URL", help=f"base address of the list (default: {WatchOptions.mpc_site})")
+    add("--mpc-api", metavar="URL", help=f"base address of the observations (default: {WatchOptions.mpc_api})")
+    add("--timeout", type=positive(float), metavar="S", help="seconds to wait for any server (default: 30)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    options = WatchOptions.from_environment(**vars(arguments))
+    with closing(Watcher(options, show_alert, log)) as watcher:
+        compile_kernels()
+        if arguments.once:
+            return 0 if watcher.run_once() else 1
+        log(
+            f"Watching the NEOCP every {options.interval:g} s, with alerts from flag {options.alert_flag}. "
+            f"The database is {options.database}. Ctrl-C stops it."
+        )
+        watcher.run()
+    return 0

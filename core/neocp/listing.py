@@ -1,0 +1,40 @@
+"""The MPC's list of the objects on the page, `neocp.txt`."""
+
+import re
+from dataclasses import dataclass
+
+_LINE = re.compile(
+    r"(?P<name>[!-~]{1,12}) +\d{1,3} \d{4} .{20,40}?(?P<status>(?:Added|Updated) [A-Z][a-z]+\.? +[\d.]+ UT)"
+    r".*? (?P<count>\d{1,5}) +\d+\.\d\d *-?\d+\.\d *-?\d+\.\d{3}\s*",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One object on the list."""
+
+    name: str
+    n_observations: int
+    status: str  # as `Updated Dec. 16.51 UT`
+
+    @property
+    def stamp(self) -> str:
+        """What changes when its astrometry does."""
+        return f"{self.n_observations} {self.status}"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What could be read of the list. Unless it is whole, an object's absence from it means nothing."""
+
+    entries: tuple[Entry, ...]
+    damaged_lines: int = 0
+
+
+def read_listing(text: str) -> Listing:
+    """The entries in the list's order, which has the newest first, and a count of the lines that are none."""
+    lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
+    found = [match for line in lines if (match := _LINE.fullmatch(line[:200]))]
+    entries = {match["name"]: Entry(match["name"], int(match["count"]), match["status"]) for match in found}
+    return Listing(tuple(entries.values()), len(lines) - len(found))

@@ -1,0 +1,90 @@
+"""The Minor Planet Center's list and observations."""
+
+import json
+import re
+from threading import Event
+
+from shortarc.core.astrometry.designations import name_key
+from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.reading import parse
+from shortarc.core.errors import InputError
+from shortarc.core.neocp.listing import Listing, read_listing
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.transport import ServiceError, get
+
+_WHO = "The MPC"
+_FORMATS = ["ADES_DF", "OBS80"]  # only ADES has the observers' rms; the other is there should that one be empty
+_LONGEST_NAME = 60
+
+
+def _holds_astrometry(value: object) -> bool:
+    """Null, a missing key, an empty string and an empty list all mean that the MPC has nothing."""
+    if isinstance(value, list):
+        return any(map(_holds_astrometry, value))
+    found = [value.get(key) for key in (*_FORMATS, "XML")] if isinstance(value, dict) else []
+    return any(item.strip() if isinstance(item, str) else item for item in found)
+
+
+def _astrometry(reply: str) -> str | None:
+    try:
+        return reply if _holds_astrometry(json.loads(reply.strip() or "null")) else None
+    except (ValueError, RecursionError):
+        if "None available at this time" in reply:
+            return None
+        raise ServiceError(f"{_WHO} sent a reply that was cut off, or is not the JSON expected.") from None
+
+
+def tracklet_of(name: str, astrometry: str) -> Tracklet:
+    """A reply as one object, although the tracklets that the MPC has linked keep their observers' own names."""
+    reading = parse(astrometry)
+    parts = reading.tracklets
+    observations = sorted(dict.fromkeys(o for part in parts for o in part.observations), key=lambda o: o.utc)
+    warnings = [*(w for part in parts for w in part.warnings), *(reason for _, reason in reading.failures)]
+    return Tracklet(name, tuple(observations), tuple(dict.fromkeys(warnings)), parts[0].simulated)
+
+
+class Mpc:
+    """Each method raises `ServiceError` if the MPC fails, and `Stopped` soon after `stop` is set."""
+
+    def __init__(self, options: WatchOptions, stop: Event | None = None) -> None:
+        self._options, self._stop = options, stop or Event()
+
+    def _get(self, base: str, path: str, query: object = None) -> str:
+        return get(f"{base.rstrip('/')}/{path}", query, _WHO, self._options.timeout, self._stop)
+
+    def listing(self) -> Listing:
+        """The objects on the page. It is never bare, so a list without any is an error."""
+        listing = read_listing(self._get(self._options.mpc_site, "iau/NEO/neocp.txt"))
+        if not listing.entries:
+            raise ServiceError(f"{_WHO} sent a list that is {'unreadable' if listing.damaged_lines else 'empty'}.")
+        return listing
+
+    def observations(self, name: str) -> str | None:
+        """The astrometry of an object on the page, as sent; None if the name is unknown or has left."""
+        query = {"trksubs": [name], "output_format": _FORMATS}
+        return _astrometry(self._get(self._options.mpc_api, "get-obs-neocp", query))
+
+    def designated(self, designation: str) -> str | None:
+        """The same for a designated object."""
+        query = {"desigs": [designation], "output_format": _FORMATS[:1]}  # one format: a reply can run to 18 MB
+        return _astrometry(self._get(self._options.mpc_api, "get-obs", query))
+
+    def fetch(self, name: str) -> Tracklet:
+        """An object by any name: on the page, or designated. Raises `InputError` if the MPC has none."""
+        name = " ".join(name.split())
+        if not 0 < len(name) <= _LONGEST_NAME:
+            raise InputError("Give one object's name: as on the NEOCP, or a designation such as 2008 TC3.")
+        if re.fullmatch(r"\S{1,8}", name) and (astrometry := self.observations(name)):
+            return tracklet_of(name, astrometry)
+        if provisional := re.fullmatch(r"(\d{4})([A-Z]{2}\d*)", name_key(name.upper() if name[0].isdigit() else name)):
+            name = " ".join(provisional.groups())
+        unknown = f"The MPC has no observations of {name}: check the name. An object that leaves the NEOCP is renamed."
+        try:
+            astrometry = self.designated(name)
+        except ServiceError as error:
+            if error.status != 500:
+                raise
+            raise InputError(f"{unknown} (It answered HTTP 500, as it does for a name that it lacks.)") from None
+        if astrometry is None:
+            raise InputError(unknown)
+        return tracklet_of(name, astrometry)

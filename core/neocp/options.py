@@ -1,0 +1,80 @@
+"""Where the watcher reads, stores and sends. The defaults need no setting up; the environment or flags change them."""
+
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from platformdirs import user_data_path
+
+from shortarc.core.errors import InputError
+from shortarc.core.followup.sites import GEOCENTRE, Station
+
+_MPC_DOMAIN = "minorplanetcenter.net"
+_SHORTEST_INTERVAL_S = 60.0  # at the MPC itself; a mirror of one's own may be scanned faster
+
+
+def variable(option: str) -> str:
+    """The environment variable of an option."""
+    return f"SHORTARC_{option.upper()}"
+
+
+def host_of(address: str, schemes: tuple[str, ...], what: str) -> str:
+    """An address's host. The error never quotes the address, which may hold a secret."""
+    try:
+        parts = urlsplit(address)
+        if parts.scheme in schemes and parts.hostname and parts.port != 0 and address.isprintable():
+            parts.hostname.encode("idna")
+            return parts.hostname
+    except ValueError:
+        pass
+    raise InputError(f"The {what} must be an address that starts with {' or '.join(f'{s}://' for s in schemes)}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WatchOptions:
+    """A value that cannot be used raises `InputError`."""
+
+    data_dir: Path = field(default_factory=lambda: user_data_path("shortarc", appauthor=False))
+    mpc_site: str = f"https://www.{_MPC_DOMAIN}"
+    mpc_api: str = f"https://data.{_MPC_DOMAIN}/api"
+    interval: float = 120.0  # seconds between scans, as in the paper
+    timeout: float = 30.0  # seconds, for each request
+    alert_flag: int = 2  # the lowest flag that raises an alert: an impact probability over 1e-3
+    station: str = GEOCENTRE  # for which alerts say where to point
+    webhook: str = field(default="", repr=False)
+    email: str = ""  # recipients, with commas between
+    email_from: str = ""
+    smtp: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        site = host_of(self.mpc_site, ("https", "http"), "MPC's site")
+        host_of(self.mpc_api, ("https", "http"), "MPC's API")
+        if not (0 < self.interval <= 86_400 and 0 < self.timeout <= 86_400):
+            raise InputError("The interval and the time-out must be above zero seconds, and a day at most.")
+        if site.endswith(_MPC_DOMAIN) and self.interval < _SHORTEST_INTERVAL_S:
+            raise InputError(f"The MPC is a shared service: the interval must be {_SHORTEST_INTERVAL_S:g} s or more.")
+        if self.alert_flag not in (1, 2, 3, 4):
+            raise InputError(f"The flag that raises an alert must be from 1 to 4, not {self.alert_flag}.")
+        Station.of(self.station)
+
+    @property
+    def database(self) -> Path:
+        return self.data_dir.expanduser() / "watcher.sqlite"
+
+    @classmethod
+    def from_environment(cls, **given: Any) -> "WatchOptions":
+        """Each option as given, or else from its `SHORTARC_` variable, or else its default."""
+        values: dict[str, Any] = {}
+        for option in fields(cls):
+            kind: Any = option.type
+            if (value := given.get(option.name)) is None:
+                value = os.environ.get(variable(option.name)) or None
+            if value is not None:
+                try:
+                    values[option.name] = kind(value)
+                except ValueError:
+                    whole = "whole " if kind is int else ""
+                    raise InputError(f"{variable(option.name)} must be a {whole}number, not {value!r}.") from None
+        return cls(**values)

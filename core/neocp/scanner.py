@@ -1,0 +1,147 @@
+"""One scan of the page: fetch what is new or changed, assess it, and record the alerts that it calls for."""
+
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass, field
+from threading import Event
+from typing import NamedTuple, Protocol
+
+from shortarc.core.batch import Outcome, Stopped, reason_for, study_case, unless_stopped
+from shortarc.core.case import Case
+from shortarc.core.hazard.scrutiny import study_faults
+from shortarc.core.neocp.alerts import Alert, compose, transition
+from shortarc.core.neocp.database import Database, Known
+from shortarc.core.neocp.listing import Entry, Listing
+from shortarc.core.neocp.mpc import tracklet_of
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.transport import ServiceError
+from shortarc.core.neocp.triage import LONGEST_CAUTIOUS_ARC, Alarm, Summary, seconds_since
+from shortarc.core.ranging.arc import LONGEST_ARC_DAYS, within_days
+from shortarc.core.summary import summarise
+from shortarc.core.threads import thread_limit
+
+_FAILURES_IN_A_ROW = 3  # after which the MPC is left in peace until the next scan
+_ABSENCE_S = 3600.0  # off every list for this long, an object has left even if its astrometry is still served
+
+
+class Source(Protocol):
+    """The MPC, or a replay."""
+
+    def listing(self) -> Listing: ...
+
+    def observations(self, name: str) -> str | None: ...
+
+
+class Scan(NamedTuple):
+    """How a scan went."""
+
+    listed: int
+    assessed: int
+    problem: str | None
+
+
+@dataclass
+class Scanner:
+    """`scan` raises `DatabaseError` if nothing can be recorded, and `Stopped` soon after `stop` is set."""
+
+    source: Source
+    database: Database
+    options: WatchOptions
+    channels: Collection[str] = ()  # to which each alert is owed
+    on_alert: Callable[[], None] = lambda: None
+    on_progress: Callable[[str], None] = lambda _: None
+    stop: Event = field(default_factory=Event)
+
+    def scan(self) -> Scan:
+        assessed = self._assess_stored()  # what an earlier run fetched, and did not live to assess
+        self.on_progress("Fetching the list")
+        try:
+            listing = self.source.listing()
+        except ServiceError as error:
+            self.database.note_scan(str(error), good=False)
+            return Scan(0, assessed, str(error))
+        known = self.database.note_listed(entry.name for entry in listing.entries)
+        due, problems, in_a_row, good = _due(listing, known), [], 0, not listing.damaged_lines
+        for number, entry in enumerate(due, 1):
+            self.on_progress(f"Fetching and assessing {number} of {len(due)}")
+            try:
+                self._fetch(entry)
+                in_a_row = 0
+            except ServiceError as error:
+                self.database.note_problem(entry.name, str(error))
+                problems.append(f"{entry.name}: {error}")
+                if (in_a_row := in_a_row + 1) == _FAILURES_IN_A_ROW or error.status == 429:
+                    good = False
+                    break
+            assessed += self._assess_stored()
+        if good:
+            self._note_departures(listing, known)
+        problem = _problem(listing, problems, len(due) - number if due else 0)
+        self.database.note_scan(problem, good=good)
+        return Scan(len(listing.entries), assessed, problem)
+
+    def _fetch(self, entry: Entry) -> None:
+        reply = self.source.observations(entry.name)
+        if reply is None:
+            self.database.note_problem(entry.name, "It is listed, but the MPC has sent no observations of it.")
+            return
+        try:
+            behind = len(tracklet_of(entry.name, reply)) < entry.n_observations
+        except Exception:  # its assessment will say why
+            behind = True
+        # The list can run ahead of the observations: without a stamp, the next scan asks again.
+        self.database.store_astrometry(entry.name, reply, None if behind else entry.stamp)
+
+    def _note_departures(self, listing: Listing, known: dict[str, Known]) -> None:
+        """A list cut at the end of a line looks whole, so absence alone is not enough: the astrometry must go too."""
+        with suppress(ServiceError):  # the next scan will ask again
+            for name in sorted(known.keys() - {entry.name for entry in listing.entries}):
+                since = known[name].missing_since
+                long_gone = since is not None and seconds_since(since) > _ABSENCE_S
+                self.database.note_missing(name, left=long_gone)
+                if not long_gone and self.source.observations(name) is None:
+                    self.database.note_missing(name, left=True)
+
+    def _assess_stored(self) -> int:
+        waiting = self.database.unassessed()
+        for key, name, reply in waiting:
+            with thread_limit(1):  # the other cores are for the dashboard's pages
+                case, summary, alarm, alert = self._assess(name, reply, self.database.alarm(name))
+            self.database.store_assessment(key, case, summary, alarm, alert, self.channels)
+            if alert:
+                self.on_alert()
+        return len(waiting)
+
+    def _assess(self, name: str, reply: str, standing: Alarm) -> tuple[Case | None, Summary, Alarm, Alert | None]:
+        case = None
+        try:
+            case = Case(within_days(tracklet_of(name, reply), LONGEST_ARC_DAYS, last=True))
+            assessment, cautious = unless_stopped(study_case(case), self.stop), None
+            if (assessment.impact_flag or standing.flag) and assessment.n_observations <= LONGEST_CAUTIOUS_ARC:
+                with suppress(ArithmeticError, ValueError):  # the alert matters more than its footnote
+                    cautious = unless_stopped(study_faults(assessment), self.stop)
+            summary = summarise(assessment, cautious)
+            kind, alarm = transition(standing, summary, self.options.alert_flag)
+            return case, summary, alarm, kind and compose(kind, assessment, cautious, summary, self.options.station)
+        except Stopped:
+            raise
+        except Exception as error:
+            return case, Outcome.failed(name, reason_for(error)).summary, standing, None
+
+
+def _due(listing: Listing, known: dict[str, Known]) -> list[Entry]:
+    """What to fetch: alarms first and every time, because a remeasurement need not show in the list; failures last."""
+    due = [e for e in listing.entries if known[e.name].stamp != e.stamp or known[e.name].alarm_flag]
+    return sorted(due, key=lambda e: (known[e.name].problem is not None, -known[e.name].alarm_flag))
+
+
+def _problem(listing: Listing, failures: list[str], put_off: int) -> str | None:
+    parts = []
+    if listing.damaged_lines:
+        parts.append(
+            f"The MPC's list is cut off or damaged (unreadable lines: {listing.damaged_lines}). "
+            "No object is taken to have left."
+        )
+    if failures:
+        parts.append(f"{failures[0]} Objects that wait for the next scan: {len(failures) + put_off}.")
+    return " ".join(parts) or None

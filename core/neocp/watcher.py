@@ -1,0 +1,111 @@
+"""The service: scans at intervals, with a courier for each channel, and one watcher to a database."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from threading import Event, Thread
+from time import monotonic
+
+from filelock import FileLock, Timeout
+
+from shortarc.core.batch import Stopped, reason_for
+from shortarc.core.neocp.channels import Channel, channels_of
+from shortarc.core.neocp.courier import Courier
+from shortarc.core.neocp.database import Database, DatabaseError
+from shortarc.core.neocp.mpc import Mpc
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.scanner import Scan, Scanner
+
+
+def _lock(database: Path) -> FileLock:
+    """The system lets go of it when its process ends, however that happens."""
+    return FileLock(f"{database}.lock", thread_local=False)
+
+
+def is_watched(database: Path) -> bool:
+    """Whether some watcher is writing to this database."""
+    try:
+        if database.exists():
+            with _lock(database).acquire(timeout=0):
+                pass
+    except OSError as error:
+        return isinstance(error, Timeout)
+    return False
+
+
+class Watcher:
+    """Takes hold of the database until `close`. Raises `ShortarcError` if it cannot, or if a channel is set wrongly.
+
+    `show` is the terminal's channel for alerts, and `tell` gets a line for each scan and each failure.
+    """
+
+    def __init__(self, options: WatchOptions, show: Channel, tell: Callable[[str], None]) -> None:
+        self._options, self._tell, self._stop = options, tell, Event()
+        self.activity = "Starting"  # empty between scans
+        self.failure: str | None = None  # why the last scan could not even be recorded
+        channels, path = {"terminal": show, **channels_of(options)}, options.database
+        with ExitStack() as held:
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                held.enter_context(_lock(path).acquire(timeout=0.5))  # which outlasts a look by `is_watched`
+            except Timeout:
+                raise DatabaseError(
+                    f"Another watcher is already using {path}. Stop it, or choose another data folder."
+                ) from None
+            except OSError as error:
+                raise DatabaseError(
+                    f"The data folder {path.parent} cannot be written ({error.strerror}). Choose another."
+                ) from None
+            database = Database(path)
+            held.callback(database.close)
+            database.check_writable()
+            self._held = held.pop_all()
+        self._couriers = [Courier(name, send, database, self._stop, tell) for name, send in channels.items()]
+        self._scanner = Scanner(
+            Mpc(options, self._stop), database, options, channels, self._wake, self._note_activity, self._stop
+        )
+
+    def _wake(self) -> None:
+        for courier in self._couriers:
+            courier.wake.set()
+
+    def _note_activity(self, activity: str) -> None:
+        self.activity = activity
+
+    def _scan(self) -> bool:
+        try:
+            scan, self.failure = self._scanner.scan(), None
+        except Stopped:
+            raise
+        except Exception as error:
+            self.failure = reason_for(error)
+            scan = Scan(0, 0, self.failure)
+        self.activity = ""
+        done = f"{scan.listed} on the page, {scan.assessed} assessed." if scan.listed else "The scan failed."
+        self._tell(f"{done} {scan.problem or ''}".strip())
+        return scan.problem is None
+
+    def run_once(self) -> bool:
+        """Scan once and try each delivery once. Returns whether all went well."""
+        return all([self._scan(), *(courier.deliver() for courier in self._couriers)])
+
+    def run(self) -> None:
+        """Scan and deliver until `stop` is called. No failure ends it."""
+        for courier in self._couriers:  # a thread each, so that a dead mail server delays nothing else
+            Thread(target=courier.run, name=f"shortarc-{courier.name}", daemon=True).start()
+        try:
+            while not self._stop.is_set():
+                started = monotonic()
+                self._scan()
+                self._stop.wait(max(self._options.interval - (monotonic() - started), self._options.interval / 4))
+        except Stopped:
+            pass
+
+    def stop(self) -> None:
+        """Ask `run` to return. Any thread may."""
+        self._stop.set()
+        self._wake()
+
+    def close(self) -> None:
+        self.stop()
+        self._held.close()

@@ -1,0 +1,126 @@
+import multiprocessing
+import random
+import signal
+import sqlite3
+import subprocess
+from collections import Counter
+from contextlib import closing
+
+import pytest
+
+from shortarc.app.cli import main
+from shortarc.app.watching import Watch
+from shortarc.core.errors import ShortarcError
+from shortarc.core.neocp import transport
+from shortarc.core.neocp.database import Database
+from tests.app.doomed import watch_until
+from tests.loopback import LIST, SHORTARC, FakeMpc, Receiver, ades_rows, wait_for
+
+STATEMENTS = (
+    "INSERT INTO objects", "INSERT INTO astrometry", "UPDATE objects SET stamp", "INSERT INTO assessments",
+    "INSERT INTO alerts", "INSERT INTO deliveries", "UPDATE objects SET (alarm", "UPDATE deliveries",
+)  # fmt: skip
+
+
+@pytest.fixture
+def mpc(monkeypatch, tmp_path):
+    monkeypatch.setattr(transport, "SPACING_S", 0.0)
+    with FakeMpc() as server:
+        for name, value in (server.environment | {"SHORTARC_DATA_DIR": str(tmp_path / "data")}).items():
+            monkeypatch.setenv(name, value)
+        yield server
+
+
+def test_after_twenty_kills_the_database_is_whole_and_every_alert_has_arrived(mpc, tmp_path):
+    seeded, path = random.Random(2018), tmp_path / "data" / "watcher.sqlite"
+    moments = [
+        *(("statement", statement) for statement in STATEMENTS),
+        *[("recorded", None), ("sent", None)] * 3,
+        *(("seconds", seeded.uniform(0, 1)) for _ in range(5)),
+    ]
+    seeded.shuffle(moments)
+    forks = multiprocessing.get_context("forkserver")
+    forks.set_forkserver_preload(["tests.app.warm"])
+    with Receiver() as receiver:
+        flags = ["--mpc-site", mpc.url, "--mpc-api", f"{mpc.url}/api", "--data-dir", str(path.parent)]
+        flags += ["--webhook", receiver.url]
+        for number, moment in enumerate([("statement", "CREATE TABLE alerts"), *moments]):
+            mpc.post(f"N{number}", ades_rows("P10vxCt"))
+            process = forks.Process(target=watch_until, args=(*moment, flags), daemon=True)
+            process.start()
+            process.join(90)
+            assert process.exitcode == -signal.SIGKILL, moment
+        assert main(["watch", "--once", *flags]) == 0
+    with closing(sqlite3.connect(path)) as file, closing(Database(path)) as database:
+        assert file.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        assert file.execute("PRAGMA foreign_key_check").fetchall() == []
+        assert database.owed("webhook") == database.owed("terminal") == []
+        board = database.board()
+    assert [len(candidate.history) for candidate in board.candidates] == [1] * 20
+    assert Counter(alert.object for alert in board.alerts) == Counter(f"N{number}" for number in range(20))
+    assert {alert["id"]: alert for alert in receiver.alerts} == {alert.id: alert.payload() for alert in board.alerts}
+    assert len(receiver.alerts) > 20  # a kill after sending repeats the alert, under the same id
+
+
+@pytest.mark.parametrize("state", ["asleep", "waiting for the MPC"])
+def test_ctrl_c_stops_it_after_rebound_has_confirmed_an_impactor(mpc, state, capsys):
+    mpc.post("P10vxCt", ades_rows("P10vxCt"))
+    mpc.post("slow", ades_rows("Hektor", 1))
+    mpc.faults["slow"].extend(["hang"] * (state != "asleep"))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*SHORTARC, "watch", "--timeout", "600"], **pipes) as process:
+        try:
+            assert any("Alert: P10vxCt" in line for line in process.stdout)
+            wait_for(lambda: "slow" in mpc.asked)
+            if state == "asleep":
+                assert any("2 on the page, 2 assessed" in line for line in process.stderr)
+            assert main(["watch", "--once"]) == 2
+            assert "Another watcher is already using" in capsys.readouterr().err
+            status = Watch().status()
+            assert (
+                status.state == "elsewhere" and status.board.alerts[0].assessment["virtual_impactors"][0]["confirmed"]
+            )
+            process.send_signal(signal.SIGINT)
+            assert process.wait(20) == 130  # far less than the interval or the time-out
+            assert "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
+
+
+def test_a_folder_that_cannot_be_written_is_told(mpc, tmp_path, capsys):
+    (tmp_path / "file").write_text("")
+    assert main(["watch", "--data-dir", str(tmp_path / "file" / "data")]) == 2
+    assert "cannot be written (Not a directory)" in capsys.readouterr().err and mpc.asked == []
+
+
+def test_a_full_disk_is_told_and_the_next_run_catches_up(mpc, tmp_path, capsys):
+    resource = pytest.importorskip("resource")
+    mpc.post("old", ades_rows("Hektor", 1))
+    assert main(["watch", "--once"]) == 0
+    mpc.post("P10vxCt", ades_rows("P10vxCt"))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))  # binds the superuser too, as permissions would not
+    try:
+        status = main(["watch", "--once"])
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert status == 2 and "watcher.sqlite cannot be used" in capsys.readouterr().err
+    assert main(["watch", "--once"]) == 0 and "Alert: P10vxCt" in capsys.readouterr().out
+    assert {candidate.name for candidate in Watch().status().board.candidates} == {"old", "P10vxCt"}
+
+
+def test_the_server_has_one_watcher_and_looking_starts_nothing(mpc, tmp_path):
+    mpc.post("A", ades_rows("Hektor", 1))
+    watch, other = Watch(), Watch()
+    assert watch.status().state == "off" and not (tmp_path / "data").exists() and mpc.asked == []
+    watch.start()
+    try:
+        watch.start()
+        wait_for(lambda: watch.status().age_s is not None)
+        assert mpc.asked == [LIST, "A"]
+        with pytest.raises(ShortarcError, match="Another watcher"):
+            other.start()
+    finally:
+        watch.stop()
+    wait_for(lambda: watch.status().state == "off")
+    assert [candidate.name for candidate in other.status().board.candidates] == ["A"]

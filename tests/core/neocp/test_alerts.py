@@ -1,0 +1,61 @@
+import pytest
+
+from shortarc.core.neocp.alerts import transition
+from shortarc.core.neocp.triage import Alarm, Candidate, Record, by_urgency
+
+
+def found(flag, significant=True, neo=1.0):
+    probability = (0.0, 1e-4, 5e-3, 0.1, 0.9)[flag]
+    return {
+        "verdict": "ok",
+        "impact_flag": flag,
+        "impact_probability": probability,
+        "significant": significant,
+        "score": {"neo": neo},
+    }
+
+
+NO_FIT, SATELLITE, ERROR = {"verdict": "no-fit", "impact_flag": None}, {"verdict": "earth-bound"}, {"error": "why"}
+
+
+@pytest.mark.parametrize(
+    ("summaries", "threshold", "kinds"),
+    [
+        ([found(0), found(1), found(2), found(2), found(4), found(1), found(0)], 2, "- - raised - rose cleared -"),
+        ([found(1), found(0)], 1, "raised cleared"),
+        ([found(4), found(2), found(3)], 2, "raised - rose"),
+        ([found(3), found(3) | {"impact_probability": 0.6}, found(3)], 2, "raised rose -"),
+        ([found(3, False), found(3), found(3, False)], 2, "raised rose -"),
+        ([found(3), NO_FIT, ERROR, found(3), SATELLITE, SATELLITE], 2, "raised - - - cleared -"),
+    ],
+)
+def test_when_alerts_are_raised(summaries, threshold, kinds):
+    alarm, raised = Alarm(), []
+    for summary in summaries:
+        kind, alarm = transition(alarm, summary, threshold)
+        raised.append(kind or "-")
+    assert raised == kinds.split()
+
+
+def test_raising_the_threshold_does_not_clear_an_alarm():
+    assert transition(Alarm(2, True), found(2), 4) == (None, Alarm(2, True))
+
+
+def test_the_order_of_urgency():
+    def candidate(summary, **more):
+        return Candidate("", (Record(0, "", summary),), **more)
+
+    order = [
+        candidate(found(4), left_at="yesterday"),
+        candidate(NO_FIT, alarm=Alarm(3, True)),
+        candidate(found(2)),
+        candidate(found(3, significant=False)),
+        candidate(found(1)),
+        candidate(found(1, significant=False)),
+        candidate(ERROR),
+        candidate(found(0, significant=False)),
+        candidate(found(0, neo=0.1)),
+        candidate(SATELLITE),
+        candidate(found(1), left_at="yesterday"),
+    ]
+    assert by_urgency(reversed(order)) == order

@@ -1,0 +1,85 @@
+"""`watcher-v1.sqlite` is the replay of the samples as release 1.0.0 stored it, after which Hektor left the page.
+
+Its alerts are still owed to a webhook. Never write it again: every later release must open it as it is.
+"""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+
+from shortarc.core import assess
+from shortarc.core.neocp.database import Database, DatabaseError
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.replay import SCRIPT, Replay
+from shortarc.core.neocp.scanner import Scanner
+from shortarc.core.neocp.watcher import Watcher
+from tests.loopback import Receiver, ades_rows
+from tests.support import ROOT
+
+ALERTS = [
+    ("P10vxCt", "raised"), ("2008TC3", "raised"), ("2008TC3", "rose"), ("2014AA", "raised"), ("P10vxCt", "cleared"),
+    ("2008TC3", "rose"), ("2014AA", "rose"),
+]  # fmt: skip
+
+
+@pytest.fixture
+def stored(options):
+    options.data_dir.mkdir()
+    return shutil.copy(ROOT / "tests" / "fixtures" / "watcher-v1.sqlite", options.database)
+
+
+def test_the_first_version_opens_whole(stored):
+    with closing(Database(stored)) as database:
+        board = database.board()
+        cases = {c.name: [database.case(record.key) for record in c.history] for c in board.candidates}
+    objects = {candidate.name: candidate for candidate in board.candidates}
+    assert {name: [len(case.tracklet) for case in found] for name, found in cases.items()} == {
+        "2008TC3": [3, 4, 5, 7], "2014AA": [3, 7], "P10vxCt": [3, 3], "2012DA14": [3, 13], "2020CD3": [16],
+        "Hektor": [8],
+    }  # fmt: skip
+    assert [(alert.object, alert.kind) for alert in reversed(board.alerts)] == ALERTS
+    assert board.good_scan_at and objects["Hektor"].left_at and objects["2008TC3"].alarm == (4, True, True)
+    last, summary = cases["2008TC3"][-1], objects["2008TC3"].summary
+    assert assess(last.tracklet, last.settings).impact_probability == pytest.approx(
+        summary["impact_probability"], abs=0.01
+    )
+
+
+def test_a_watcher_goes_on_from_the_first_version(stored, mpc, options):
+    mpc.post("2008TC3", ades_rows("Hektor", 4))
+    with Receiver() as receiver, closing(Watcher(replace(options, webhook=receiver.url), print, print)) as watcher:
+        assert watcher.run_once()
+    assert [(alert["object"], alert["kind"]) for alert in receiver.alerts] == [*ALERTS, ("2008TC3", "cleared")]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [("PRAGMA user_version = 99", "written by a newer shortarc"), ("PRAGMA application_id = 0", "not a shortarc")],
+)
+def test_a_newer_or_foreign_database_is_refused_and_left_alone(stored, options, change, message):
+    with closing(sqlite3.connect(stored)) as file:
+        file.execute(change)
+    before = stored.read_bytes()
+    with pytest.raises(DatabaseError, match=message):
+        Watcher(options, print, print)
+    assert stored.read_bytes() == before
+
+
+def test_a_file_that_is_no_database_is_refused_and_left_alone(stored):
+    stored.write_text("my notes " * 100)
+    with pytest.raises(DatabaseError, match="not a database"):
+        Database(stored)
+    assert stored.read_text() == "my notes " * 100
+
+
+def test_the_replay_raises_two_impactors_and_clears_the_false_alarm():
+    replay, database = Replay(), Database()
+    for step in range(len(SCRIPT)):
+        replay.post(step)
+        assert Scanner(replay, database, WatchOptions()).scan().problem is None
+    board = database.board()
+    assert {c.name for c in board.candidates[:2] if c.summary["impact_probability"] > 0.99} == {"2008TC3", "2014AA"}
+    assert [alert.kind for alert in board.alerts if alert.object == "P10vxCt"] == ["cleared", "raised"]

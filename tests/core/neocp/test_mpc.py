@@ -1,0 +1,130 @@
+import json
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from time import monotonic
+
+import pytest
+
+from shortarc.core import InputError
+from shortarc.core.neocp import transport
+from shortarc.core.neocp.listing import Entry, read_listing
+from shortarc.core.neocp.mpc import Mpc
+from shortarc.core.neocp.options import WatchOptions
+from shortarc.core.neocp.transport import ServiceError
+from tests.loopback import LIST, ades_rows, closed_port, list_line
+from tests.support import external
+
+
+def test_the_recorded_list_is_read_whole(mpc, options):
+    text = external("neocp/neocp_2025-12-16.txt").read_text()
+    mpc.faults[LIST].append(text)
+    listing = Mpc(options).listing()
+    by_column = [Entry(line[:7].strip(), int(line[78:82]), line[48:69].strip()) for line in text.splitlines()]
+    assert (len(listing.entries), listing.damaged_lines) == (63, 0)
+    assert list(listing.entries) == by_column
+
+
+def test_a_list_cut_inside_any_line_is_known_to_be_damaged():
+    first, second = list_line("A", 3), list_line("B", 12)
+    for end in range(1, len(second) - 1):
+        listing = read_listing(first + second[:end])
+        assert ([entry.name for entry in listing.entries], listing.damaged_lines) == (["A"], 1)
+
+
+@pytest.mark.parametrize("text", ["", "\n", "<html>Down for maintenance</html>", "\0" * 500])
+def test_a_list_with_no_object_is_an_error(mpc, options, text):
+    mpc.faults[LIST].append(text)
+    with pytest.raises(ServiceError, match=r"empty|unreadable"):
+        Mpc(options).listing()
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        "", "null", "[]", "{}", "[{}]", "[null, 200]", '[{"OBS80": ""}]', '[{"ADES_DF": [], "OBS80": "\\n"}, 200]',
+        '[{"ADES_DF": null, "XML": null}]', "<html><body><pre>\nNone available at this time.\n</pre></body></html>",
+    ],
+)  # fmt: skip
+def test_every_form_of_empty_reply_is_alike(mpc, options, reply):
+    mpc.faults["gone"].append(reply)
+    assert Mpc(options).observations("gone") is None
+
+
+def test_recorded_observations_are_fetched_by_name(mpc, options):
+    lines = external("neocp/showobsorbs_P10pqB2.html").read_text().splitlines()[1:-1]
+    mpc.post("P10pqB2", "\n".join(lines))
+    mpc.designated["Apophis"] = reply = external("neocp/get-obs_apophis_trimmed.json").read_text()
+    assert len(Mpc(options).fetch("P10pqB2")) == 9
+    apophis = Mpc(options).fetch("Apophis")
+    assert (apophis.name, len(apophis)) == ("Apophis", len(json.loads(reply)[0]["ADES_DF"]))
+    assert apophis.observations[0].rms_arcsec == (0.15, 0.15)
+
+
+@pytest.mark.parametrize("typed", ["2008 TC3", " 2008tc3", "K08T03C"])
+def test_a_designation_is_fetched_in_any_spelling(mpc, options, typed):
+    mpc.designated["2008 TC3"] = json.dumps([{"ADES_DF": ades_rows("2008TC3")}])
+    tracklet = Mpc(options).fetch(typed)
+    assert (tracklet.name, len(tracklet)) == ("2008 TC3", 7)
+
+
+def test_linked_tracklets_with_their_own_names_are_one_object(mpc, options):
+    rows = ades_rows("2008TC3")
+    mpc.post("8TA9D69", [row | {"trksub": "ab"[index % 2]} for index, row in enumerate(rows)])
+    assert [o.utc.iso() for o in Mpc(options).fetch("8TA9D69").observations] == [row["obstime"] for row in rows]
+
+
+def test_an_unknown_name_is_told_as_such(mpc, options):
+    with pytest.raises(InputError, match="no observations of nobody"):
+        Mpc(options).fetch("nobody")
+    with pytest.raises(InputError, match="Give one object's name"):
+        Mpc(options).fetch("  ")
+
+
+def test_the_rate_limit_holds_across_clients_and_threads(mpc, options, monkeypatch):
+    monkeypatch.undo()
+    started = monotonic()
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda name: Mpc(options).observations(name), "abcdef"))
+    assert all(time - started >= turn / 5 for turn, (time, _, _) in enumerate(sorted(mpc.requests)))
+    assert {agent.split("/")[0] for _, _, agent in mpc.requests} == {"shortarc"}
+
+
+def test_it_backs_off_and_then_succeeds(mpc, options, monkeypatch):
+    monkeypatch.setattr(transport, "BACK_OFF_S", (0.1, 0.2))
+    mpc.post("A", ades_rows("2008TC3"))
+    mpc.faults["A"].extend([429, 503])
+    assert Mpc(options).observations("A") == mpc.replies["A"]
+    first, second, third = (time for time, _, _ in mpc.requests)
+    assert second - first >= 0.1 and third - second >= 0.2
+
+
+def test_a_long_retry_after_is_obeyed_without_blocking(mpc, options):
+    mpc.retry_after = "300"
+    mpc.faults[LIST].append(429)
+    for _ in range(2):
+        with pytest.raises(ServiceError, match=r"asked for a pause, which lasts another \d{3} s"):
+            Mpc(options).listing()
+    assert mpc.asked == [LIST]
+
+
+def test_no_network_is_told_as_such(options):
+    with pytest.raises(ServiceError, match="there is no network"):
+        Mpc(replace(options, mpc_site=f"http://{closed_port()}")).listing()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("INTERVAL", "5", "60 s or more"),
+        ("INTERVAL", "soon", "SHORTARC_INTERVAL must be a number"),
+        ("TIMEOUT", "nan", "above zero"),
+        ("ALERT_FLAG", "0", "from 1 to 4"),
+        ("MPC_API", "file:///etc", "starts with https://"),
+        ("STATION", "C51", "no fixed place"),
+    ],
+)
+def test_bad_options_are_refused(monkeypatch, name, value, message):
+    monkeypatch.delenv("SHORTARC_MPC_SITE", raising=False)
+    monkeypatch.setenv(f"SHORTARC_{name}", value)
+    with pytest.raises(InputError, match=message):
+        WatchOptions.from_environment()

@@ -1,0 +1,254 @@
+import sqlite3
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from threading import Thread
+
+import pytest
+
+from shortarc.core import InputError, assess
+from shortarc.core.neocp import database, scanner
+from shortarc.core.neocp.database import Database, DatabaseError
+from shortarc.core.neocp.watcher import Watcher, is_watched
+from tests.loopback import LIST, Mailbox, Receiver, ades_rows, list_line, wait_for
+
+QUIET, ALARMING, REMEASURED = ades_rows("Hektor", 4), ades_rows("P10vxCt"), ades_rows("P10vxCtR", rms=1.73)
+
+
+class Run:
+    """A watcher, with what it has shown and told."""
+
+    def __init__(self, options):
+        self.options, self.alerts, self.log = options, [], []
+        self.watcher = Watcher(options, self.alerts.append, self.log.append)
+        self.scan = self.watcher.run_once
+
+    @property
+    def board(self):
+        with closing(Database(self.options.database)) as opened:
+            return opened.board()
+
+    @property
+    def objects(self):
+        return {candidate.name: candidate for candidate in self.board.candidates}
+
+    def close(self):
+        self.watcher.close()
+
+    @contextmanager
+    def running(self):
+        thread = Thread(target=self.watcher.run, daemon=True)
+        thread.start()
+        yield
+        self.watcher.stop()
+        thread.join(60)
+        assert not thread.is_alive()
+
+
+@pytest.fixture
+def run(options):
+    with closing(Run(options)) as started:
+        yield started
+
+
+def test_only_what_is_new_or_changed_is_fetched_and_assessed(mpc, run):
+    mpc.post("A", QUIET)
+    mpc.post("B", QUIET[:3])
+    assert run.scan() and run.scan()
+    assert mpc.asked == [LIST, "A", "B", LIST]
+    mpc.post("A", QUIET, day=17.0)
+    mpc.post("B", QUIET)
+    assert run.scan()
+    assert [[r.summary["n_observations"] for r in run.objects[name].history] for name in "AB"] == [[4], [3, 4]]
+    assert run.alerts == []
+
+
+def test_the_reply_is_kept_as_fetched_and_the_case_gives_the_same_result(mpc, run):
+    mpc.post("A", ades_rows("2008TC3", 4))
+    run.scan()
+    [record] = run.objects["A"].history
+    with closing(sqlite3.connect(run.options.database)) as file, closing(Database(run.options.database)) as opened:
+        assert file.execute("SELECT reply FROM astrometry").fetchall() == [(mpc.replies["A"],)]
+        case = opened.case(record.key)
+    assert assess(case.tracklet, case.settings).impact_probability == record.summary["impact_probability"] > 0
+
+
+def test_a_list_that_runs_ahead_of_the_observations_is_followed_up(mpc, run):
+    mpc.post("A", QUIET[:3])
+    mpc.lines["A"] = list_line("A", 4)
+    run.scan()
+    mpc.post("A", QUIET)
+    run.scan()
+    assert run.objects["A"].summary["n_observations"] == 4
+
+
+def test_a_failing_object_does_not_stop_the_rest(mpc, run, monkeypatch):
+    real = scanner.study_case
+    monkeypatch.setattr(scanner, "study_case", lambda case: 1 / 0 if case.tracklet.name == "bug" else real(case))
+    for name, astrometry in {
+        "one": QUIET[:1],
+        "junk": "no astrometry",
+        "bug": QUIET,
+        "500": QUIET,
+        "');--": QUIET,
+    }.items():
+        mpc.post(name, astrometry)
+    mpc.faults["500"].extend([500] * 3)
+    assert not run.scan()
+    objects = run.objects
+    assert "only one observation" in objects["one"].summary["error"]
+    assert "ZeroDivisionError" in objects["bug"].summary["error"]
+    assert objects["junk"].summary["error"]
+    assert "HTTP 500" in objects["500"].problem
+    assert objects["');--"].summary["verdict"] == "ok"
+
+
+@pytest.mark.parametrize("target", [LIST, "B"])
+@pytest.mark.parametrize(
+    ("faults", "message"),
+    [
+        (["hang"], "did not answer in time"),
+        (["trickle"], "did not answer in time"),
+        ([429] * 3, "too many requests (HTTP 429"),
+        ([500] * 3, "server error (HTTP 500"),
+        ([403], "refused the request (HTTP 403"),
+        (["cut"], "cut off"),
+        (['[{"ADES_DF": [{"stn": "G9'], "The MPC sent a"),
+    ],
+)
+def test_a_failure_is_told_and_loses_nothing(mpc, options, target, faults, message, monkeypatch):
+    mpc.post("B", QUIET[:1])
+    with closing(Run(options)) as run:
+        run.scan()
+        before = run.objects["B"].history
+    mpc.post("B", QUIET[:2])
+    mpc.faults[target].extend(faults)
+    with closing(Run(replace(options, timeout=0.25 if "in time" in message else 30))) as run:
+        assert not run.scan()
+        assert message in run.log[-1] and message in run.board.problem
+        assert (run.objects["B"].history, run.objects["B"].left_at) == (before, None)
+    with closing(Run(options)) as run:
+        assert run.scan()
+        assert (run.objects["B"].summary["n_observations"], run.objects["B"].problem) == (2, None)
+
+
+def test_objects_that_always_fail_do_not_starve_the_others(mpc, run):
+    for name in "ABCD":
+        mpc.post(name, QUIET[:1])
+        mpc.faults[name].extend([500] * 9 * (name != "D"))
+    run.scan()
+    assert "D" not in mpc.asked and run.board.good_scan_at is None
+    run.scan()
+    assert run.objects["D"].history
+
+
+def test_only_a_real_departure_counts_and_it_keeps_its_history(mpc, run, monkeypatch):
+    for name in "ABC":
+        mpc.post(name, QUIET[:1])
+    run.scan()
+    whole = "".join(mpc.lines.values())
+    for damaged in ("", "<html>Sorry</html>", whole[:150], mpc.lines["A"]):
+        mpc.faults[LIST].append(damaged)
+        run.scan()
+        assert [candidate.left_at for candidate in run.objects.values()] == [None] * 3
+    mpc.remove("B")
+    del mpc.lines["C"]
+    run.scan()
+    assert run.objects["B"].left_at and len(run.objects["B"].history) == 1
+    assert run.objects["C"].left_at is None
+    monkeypatch.setattr(scanner, "_ABSENCE_S", -1)
+    mpc.post("B", QUIET[:1])
+    run.scan()
+    assert (run.objects["B"].left_at, bool(run.objects["C"].left_at)) == (None, True)
+
+
+def test_an_alert_is_raised_and_rises_with_all_that_an_observer_needs(mpc, options):
+    with closing(Run(replace(options, station="G96"))) as run:
+        for count in (4, 4, 7):
+            mpc.post("8TA9D69", ades_rows("2008TC3", count))
+            assert run.scan()
+    raised, rose = run.alerts
+    assert (raised.kind, rose.kind, rose.priority) == ("raised", "rose", "high") and raised.id != rose.id
+    found, last = rose.assessment, ades_rows("2008TC3")[-1]
+    assert found["impact_probability"] > 0.99 and found["cautious"]["impact_probability"] > 0.5
+    assert found["impact"]["time_low"] < found["impact"]["time_high"] < "2008-10-09"
+    assert rose.pointing["impactors"]["ra_deg"] == pytest.approx(float(last["ra"]) - 0.015, abs=0.003)
+    assert rose.pointing["impactors"]["dec_deg"] == pytest.approx(float(last["dec"]), abs=0.003)
+    for words in ("Cautious probability", "significant", "Impact window", "from G96", "impacting orbits: RA", rose.id):
+        assert words in rose.text
+
+
+def test_a_remeasurement_clears_an_alarm_even_if_the_list_does_not_show_it(mpc, run):
+    for astrometry in (ALARMING, ALARMING[:1], REMEASURED):
+        mpc.post("P10vxCt", astrometry)
+        run.scan()
+    mpc.post("P10vxCt", ALARMING, day=17.0)
+    run.scan()
+    assert [alert.kind for alert in run.alerts] == ["raised", "cleared", "raised"]
+
+
+def test_the_webhook_is_retried_until_it_accepts_and_its_secret_is_kept(mpc, options):
+    with Receiver() as receiver, closing(Run(replace(options, webhook=receiver.url))) as run:
+        receiver.refusals.extend([500, 302, 404])
+        mpc.post("P10vxCt", ALARMING)
+        with run.running():
+            wait_for(lambda: receiver.alerts and run.alerts and not run.board.undelivered)
+    assert receiver.alerts == [run.alerts[0].payload()]
+    assert (receiver.alerts[0]["format"], receiver.alerts[0]["version"]) == ("shortarc-alert", 1)
+    assert any("HTTP 302" in line for line in run.log)
+    assert Receiver.SECRET not in f"{run.log}{run.options}{options.database.read_bytes()}"
+
+
+def test_mail_waits_for_the_right_password_and_keeps_its_order(mpc, options):
+    with Mailbox() as mailbox:
+        options = replace(options, email="a@example.org, b@example.org", smtp=mailbox.url)
+        with closing(Run(replace(options, smtp=mailbox.url.replace("w0rd", "wr0ng")))) as run:
+            for astrometry in (ALARMING, REMEASURED):
+                mpc.post("=?a?<b>", astrometry)
+                assert not run.scan()
+            assert run.board.undelivered == (("email", 2, "The mail server refused the user name or the password."),)
+            assert "wr0ng" not in f"{run.log}{options.database.read_bytes()}"
+        with closing(Run(options)) as again:
+            assert again.scan() and again.alerts == []
+    assert [m["Message-ID"] for m in mailbox.messages] == [f"<{alert.id}@shortarc.invalid>" for alert in run.alerts]
+    first = mailbox.messages[0]
+    assert first["Subject"].strip().startswith("[shortarc] Alert: = ?a?<b>, impact probability")
+    assert first.get_content().splitlines() == run.alerts[0].text.splitlines()
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"webhook": "hooks.example/secret"}, "webhook must be an address"),
+        ({"email": "a@example.org"}, "SHORTARC_SMTP"),
+        ({"email": "a@example.org", "smtp": "smtp://me:secret@localhost:port"}, "SHORTARC_SMTP"),
+        ({"email": "a@example.org\nBcc: c@example.org"}, "not an e-mail address"),
+    ],
+)
+def test_a_channel_set_wrongly_is_refused_without_quoting_it(options, given, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        Run(replace(options, **given))
+    assert "secret" not in str(refusal.value)
+
+
+def test_a_second_watcher_is_refused_until_the_first_ends(options):
+    with closing(Run(options)):
+        assert is_watched(options.database)
+        with pytest.raises(DatabaseError, match="Another watcher is already using"):
+            Run(options)
+    assert not is_watched(options.database)
+    Run(options).close()
+
+
+def test_a_database_that_cannot_be_written_for_a_while_loses_no_alert(mpc, options, monkeypatch):
+    monkeypatch.setattr(database, "BUSY_S", 0.01)
+    mpc.post("P10vxCt", ALARMING)
+    real = scanner.compose
+    with closing(Run(options)) as run, closing(sqlite3.connect(options.database)) as other:
+        monkeypatch.setattr(scanner, "compose", lambda *given: other.execute("BEGIN IMMEDIATE") and real(*given))
+        assert not run.scan()
+        assert "cannot be used (database is locked)" in run.log[-1] and run.alerts == []
+        other.rollback()
+        monkeypatch.setattr(scanner, "compose", real)
+        mpc.faults[LIST].append(403)
+        run.scan()
+        assert [alert.kind for alert in run.alerts] == ["raised"]

@@ -1,0 +1,195 @@
+"""Servers on loopback that stand in for the MPC, a webhook's receiver and a mail server.
+
+The MPC's replies are written to its documented shapes; the live service has not been consulted.
+"""
+
+import base64
+import email
+import email.policy
+import json
+import socket
+import sys
+import threading
+import time
+from collections import defaultdict, deque
+from http.server import BaseHTTPRequestHandler
+from socketserver import StreamRequestHandler, ThreadingTCPServer
+
+from shortarc.core.samples import samples
+
+SHORTARC = [sys.executable, "-c", "import sys; from shortarc.app.cli import main; sys.exit(main())"]
+LIST = "list"  # in place of an object's name
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return found
+
+
+def closed_port():
+    """An address on loopback where nothing listens."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"127.0.0.1:{probe.getsockname()[1]}"
+
+
+def ades_rows(sample, count=None, rms=None):
+    """A sample's first positions as the API's `ADES_DF`: lower-case keys, and numbers as strings."""
+    return [
+        {
+            "trksub": sample, "stn": o.station, "obstime": o.utc.iso(), "ra": f"{o.ra_deg:.7f}",
+            "dec": f"{o.dec_deg:.7f}", "rmsra": rms and str(rms), "rmsdec": rms and str(rms),
+            "mag": o.magnitude and str(o.magnitude), "band": o.band, "astcat": o.catalogue, "mode": o.mode,
+        }
+        for o in samples()[sample].tracklet.observations[:count]
+    ]  # fmt: skip
+
+
+def list_line(name, count, day=16.51):
+    status = f"Updated Dec. {day:.2f} UT"
+    return f"{name:<7} 100 2025 12 16.4   7.1669 +68.3812 21.6 {status:<29} {count:4d}   0.10 23.5  0.320\n"
+
+
+class Loopback(ThreadingTCPServer):
+    daemon_threads = True
+
+    def __init__(self, handler):
+        super().__init__(("127.0.0.1", 0), handler)
+        self.address, self.closing = f"127.0.0.1:{self.server_address[1]}", threading.Event()
+        threading.Thread(target=self.serve_forever, args=[0.02], daemon=True).start()
+
+    def handle_error(self, *_):
+        """Clients are killed on purpose."""
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+
+class _Http(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def body(self):
+        return json.loads(self.rfile.read(int(self.headers.get("Content-Length", 0))) or "null")
+
+    def reply(self, status=200, text="", headers=(), sent=None):
+        self.send_response(status)
+        for header in (("Content-Length", len(text.encode())), *headers):
+            self.send_header(*header)
+        self.end_headers()
+        self.wfile.write(text.encode()[:sent])
+
+    def do_GET(self):
+        self.server.get(self)
+
+    def do_POST(self):
+        self.server.post_to(self)
+
+
+class FakeMpc(Loopback):
+    """`faults[name]` queues what the next requests get instead: a status, a text, "hang", "cut" or "trickle"."""
+
+    def __init__(self):
+        super().__init__(_Http)
+        self.lines, self.replies, self.designated = {}, {}, {}
+        self.faults, self.retry_after = defaultdict(deque), None
+        self.requests = []  # the time, the name and the User-Agent
+        self.url = f"http://{self.address}"
+
+    @property
+    def environment(self):
+        return {"SHORTARC_MPC_SITE": self.url, "SHORTARC_MPC_API": f"{self.url}/api"}
+
+    @property
+    def asked(self):
+        return [name for _, name, _ in self.requests]
+
+    def post(self, name, astrometry, day=16.51):
+        """Put ADES rows, or 80-column lines, on the page."""
+        is_text = isinstance(astrometry, str)
+        self.replies[name] = json.dumps([{"OBS80" if is_text else "ADES_DF": astrometry}, 200])
+        self.lines[name] = list_line(name, len(astrometry.splitlines() if is_text else astrometry), day)
+
+    def remove(self, name):
+        del self.lines[name], self.replies[name]
+
+    def get(self, http):
+        query = http.body()
+        if http.path == "/iau/NEO/neocp.txt":
+            name, text = LIST, "".join(list(self.lines.values()))
+        elif http.path == "/api/get-obs-neocp":
+            [name] = query["trksubs"]
+            text = self.replies.get(name, json.dumps([dict.fromkeys(query["output_format"]), 200]))
+        elif http.path == "/api/get-obs":
+            [name] = query["desigs"]
+            text = self.designated.get(name)
+        else:
+            return http.reply(404)
+        self.requests.append((time.monotonic(), name, http.headers["User-Agent"]))
+        fault = self.faults[name].popleft() if self.faults[name] else 500 if text is None else None
+        if isinstance(fault, int):
+            http.reply(fault, headers=[("Retry-After", self.retry_after)] if self.retry_after else [])
+        elif fault == "hang":
+            self.closing.wait()
+        elif fault == "cut":
+            http.reply(text=text, sent=len(text) // 2)
+        elif fault == "trickle":
+            http.reply(text=" " * 10**6, sent=0)
+            while not self.closing.wait(0.02):
+                http.wfile.write(b" ")
+        else:
+            http.reply(text=text if fault is None else fault)
+
+
+class Receiver(Loopback):
+    """A webhook whose address holds a secret. It answers with each of `refusals` before it accepts."""
+
+    SECRET = "s3cr3t-t0ken"
+
+    def __init__(self):
+        super().__init__(_Http)
+        self.alerts, self.refusals = [], deque()
+        self.url = f"http://{self.address}/hook/{self.SECRET}"
+
+    def get(self, http):
+        http.reply()
+
+    def post_to(self, http):
+        alert = http.body()
+        if self.refusals:
+            return http.reply(self.refusals.popleft(), headers=[("Location", "/elsewhere")])
+        self.alerts.append(alert)
+        http.reply(204)
+
+
+class _Smtp(StreamRequestHandler):
+    def handle(self):
+        self.wfile.write(b"220 loopback\r\n")
+        for line in self.rfile:
+            verb, answer = line[:4].upper(), b"250 ok"
+            if verb == b"EHLO":
+                answer = b"250-loopback\r\n250 AUTH PLAIN"
+            elif verb == b"AUTH":
+                given = base64.b64decode(line.split()[2]).split(b"\0")[2].decode()
+                answer = b"235 ok" if given == Mailbox.PASSWORD else b"535 not " + given.encode()
+            elif verb == b"DATA":
+                self.wfile.write(b"354 go on\r\n")
+                text = b"".join(part.removeprefix(b".") for part in iter(self.rfile.readline, b".\r\n"))
+                self.server.messages.append(email.message_from_bytes(text, policy=email.policy.default))
+            elif verb == b"QUIT":
+                answer = b"221 bye"
+            self.wfile.write(answer + b"\r\n")
+
+
+class Mailbox(Loopback):
+    PASSWORD = "p@ss-w0rd"
+
+    def __init__(self):
+        super().__init__(_Smtp)
+        self.messages = []
+        self.url = f"smtp://observer:p%40ss-w0rd@{self.address}"
