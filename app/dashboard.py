@@ -12,22 +12,33 @@ from panel_material_ui.template.base import Page
 from panel_material_ui.widgets import Button
 
 from shortarc.app.store import Store
+from shortarc.app.views.alert_banner import AlertBanner
 from shortarc.app.views.controls import HEADER_BUTTON
+from shortarc.app.views.fetch import FetchByName
+from shortarc.app.views.followup import FollowUpTab
+from shortarc.app.views.impact import ImpactTab
+from shortarc.app.views.learn import LearnTab
+from shortarc.app.views.lesson import LessonCard
 from shortarc.app.views.loader import Loader
 from shortarc.app.views.memory import Memory
+from shortarc.app.views.neocp import NeocpTab
 from shortarc.app.views.region_tab import RegionTab
+from shortarc.app.views.scrutiny import ScrutinyTab
 from shortarc.app.views.settings import SettingsView
+from shortarc.app.views.share import Share
 from shortarc.app.views.verdict import VerdictView
 
-TABS: tuple[Any, ...] = (RegionTab,)
+TABS: tuple[Any, ...] = (RegionTab, ScrutinyTab, ImpactTab, FollowUpTab, NeocpTab, LearnTab)
 
+_TYPOGRAPHY = {"fontSize": 13, "button": {"textTransform": "none"}}
 _THEME = {
-    "palette": {"primary": {"main": "#2b5fc7"}},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+    mode: {"palette": {"primary": {"main": colour}}, "typography": _TYPOGRAPHY}
+    for mode, colour in (("light", "#2b5fc7"), ("dark", "#8fb2ff"))
 }
 _PAGE_STYLE = {
     "& .MuiToolbar-root": {"minHeight": "48px !important"},
     "& .MuiAppBar-root": {"backgroundColor": "#17233b", "backgroundImage": "none", "boxShadow": "none"},
+    "& .MuiAppBar-root *": {"color": "#fff"},
     "& .title": {"fontSize": "1.3rem"},
     "& .logo": {"height": "30px !important", "padding": 0},
 }
@@ -56,7 +67,7 @@ def build() -> Page:
     """One browser page, with a store of its own."""
     pn.extension("tabulator", respect_explicit_sizing=True)
     store = Store()
-    loader = Loader(store)
+    loader, share = Loader(store), Share(store)
     undo = Button(
         label="Undo",
         icon="undo",
@@ -67,17 +78,18 @@ def build() -> Page:
         on_click=lambda _: store.undo(),
     )
     store.param.watch(lambda event: setattr(undo, "disabled", not event.new), "can_undo")
-    sidebar = [loader, SettingsView(store)]
-    main = [Memory(store, [kind.title for kind in TABS]), loader.problems, VerdictView(store), _tabs(store)]
+    sidebar = [LessonCard(store), loader, FetchByName(store), SettingsView(store)]
+    main = [Memory(store, [kind.title for kind in TABS]), loader.problems, VerdictView(store), _tabs(store), share]
     if pn.state.curdoc and pn.state.curdoc.session_context:
-        pn.state.curdoc.theme = Theme(json={"attrs": {"Legend": {"label_text_font_size": "12px"}}})  # or Material enlarges it
+        # Without a theme that names the legend, Material enlarges it past the width of the plot.
+        pn.state.curdoc.theme = Theme(json={"attrs": {"Legend": {"label_text_font_size": "12px"}}})
         pn.state.curdoc.js_on_event(ConnectionLost, CustomJS(code=_DISCONNECTED))
     logo = files("shortarc.assets") / "logo.svg"
     return Page(
         title="shortarc",
         logo=str(logo),
         favicon=str(logo),
-        header=[pn.HSpacer(), undo],
+        header=[AlertBanner(store), undo, share.button],
         sidebar=sidebar,
         main=[pn.Column(*main, sizing_mode="stretch_width", margin=0)],
         sidebar_width=270,

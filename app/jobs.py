@@ -35,7 +35,7 @@ class Job:
     The coroutine computes with `in_thread` or `study`, and touches the page only through `on_page`.
     """
 
-    def __init__(self, on_error: Callable[[Exception], None]) -> None:
+    def __init__(self, on_error: Callable[[Exception], object]) -> None:
         self._on_error = on_error
         self._document = pn.state.curdoc
         self._task: asyncio.Task[None] | None = None
@@ -92,10 +92,19 @@ class Job:
         done = asyncio.get_running_loop().create_future()
 
         def apply() -> None:
-            if not done.cancelled():
-                done.set_result(None)
+            if done.cancelled():
+                return
+            failure = None
+            try:
                 with set_curdoc(document), hold(document):  # one message, so that the page changes at once
                     change()
+            except Exception as error:
+                failure = error
+            if not done.cancelled():  # the change itself may have started the next job
+                done.set_result(failure)
+            elif failure:
+                raise failure
 
         document.add_next_tick_callback(apply)
-        await done
+        if failure := await done:
+            raise failure

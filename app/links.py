@@ -6,6 +6,7 @@ numbers; any other key is a field of `Settings`. A link holds only what differs 
 
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from typing import Any
 from urllib.parse import urlencode
 
 from shortarc.core import Case, InputError, Settings, Tracklet, sample
@@ -71,7 +72,8 @@ def linked_case(query: Mapping[str, str]) -> Case:
                 tracklet = _edited(tracklet, key, item)
         for name in (f.name for f in fields(Settings) if f.name in query):
             kind, text = type(getattr(settings, name)), query[name]
-            settings = replace(settings, **{name: text.lower() in ("true", "1") if kind is bool else kind(text)})
+            value: Any = text.lower() in ("true", "1") if kind is bool else kind(text)
+            settings = replace(settings, **{name: value})
     except ValueError as error:
         raise InputError(f"This link cannot be followed: {str(error).rstrip('.')}.") from None
     return Case(tracklet, settings)

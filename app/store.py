@@ -44,7 +44,8 @@ class Store(param.Parameterized):
     pace: Any = param.Selector(objects=[*PAUSES_S, "step"], doc="How fast the region fills")
     logarithmic: Any = param.Boolean(default=True, doc="Whether the plot's range axis is")
     whole: Any = param.Boolean(default=True, doc="Whether the plot shows the whole region, or the part that fits")
-    in_lesson: Any = param.Boolean(default=False, doc="Whether a lesson has set the user's own work aside")
+    lesson: Any = param.Parameter(doc="The `Lesson` that is driving the page")
+    own_work: Any = param.Parameter(doc="The user's own state and history, while a lesson or a replay has the page")
     pinned: Any = param.Parameter(doc="An `Assessment` kept for comparison")
 
     snapshot: Any = param.Parameter(doc="The latest `Snapshot`, for the plot")
@@ -98,7 +99,10 @@ class Store(param.Parameterized):
 
     def undo(self) -> None:
         if self._history:
-            self.restore(self._history.pop())
+            bookmark = self._history.pop()
+            if bookmark["opened"] is self.opened:  # the note is not an edit, and stays
+                bookmark["case"] = replace(bookmark["case"], note=self.case.note)
+            self.restore(bookmark)
 
     def bookmark(self) -> dict[str, Any]:
         """What `restore` needs to bring the present work back."""
@@ -111,6 +115,29 @@ class Store(param.Parameterized):
             **bookmark, stale=True, problem=None, refused=None, cautious_progress=None, can_undo=bool(self._history)
         )
         self._run.start(lambda: self._compute(self.case, fill or self.pace != "normal"))
+
+    def refill(self) -> None:
+        """Run the present case again, stage by stage."""
+        if self.case:
+            self.restore({}, fill=True)
+
+    def set_aside(self) -> None:
+        """Keep the user's work, and how they were looking at it, until `take_back`."""
+        if self.case and not self.own_work:
+            view = {name: getattr(self, name) for name in ("whole", "logarithmic", "pinned", "tab")}
+            self.own_work, self._history = (self.bookmark() | view, self._history), []
+
+    def take_back(self) -> None:
+        if self.own_work:
+            bookmark, self._history = self.own_work
+            self.restore(bookmark | {"own_work": None, "lesson": None})
+
+    def keep_present(self) -> None:
+        """Make what is on the page the user's work. What was set aside is one Undo away."""
+        if self.own_work and not self.lesson:
+            bookmark, history = self.own_work
+            self._history = [*history, bookmark]
+            self.param.update(own_work=None, can_undo=True)
 
     def refuse(self, error: Exception, case: Case | None = None) -> bool:
         """Show why an input cannot be used. The result on the page stays."""

@@ -12,6 +12,13 @@ from shortarc.core.errors import InputError
 from shortarc.core.settings import Settings
 
 
+def with_first(tracklet: Tracklet, count: int) -> Tracklet:
+    """The first `count` observations switched on, and the rest switched off."""
+    return replace(
+        tracklet, observations=tuple(replace(o, included=row < count) for row, o in enumerate(tracklet.observations))
+    )
+
+
 @dataclass(frozen=True)
 class Sample:
     """A tracklet with its story, and the observations and sigma that it opens with."""
@@ -32,9 +39,7 @@ class Sample:
     def case(self) -> Case:
         """As it opens. Later observations are there, but left out."""
         tracklet = self.tracklet if self.sigma_arcsec is None else self.tracklet.with_sigma(self.sigma_arcsec)
-        used = self.first or len(tracklet)
-        observations = tuple(replace(o, included=row < used) for row, o in enumerate(tracklet.observations))
-        return Case(replace(tracklet, observations=observations), Settings(debias=self.sigma_arcsec is None))
+        return Case(with_first(tracklet, self.first or len(tracklet)), Settings(debias=self.sigma_arcsec is None))
 
     @property
     def opening(self) -> str:

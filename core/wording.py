@@ -46,7 +46,7 @@ def error_text(assessment: Assessment) -> str:
         return ""
     if probability < assessment.detection_limit:
         found = "no impactor found" if probability == 0 else "only negligible impactors found"
-        return f"{found}; one under {_scientific(assessment.detection_limit, 0)} could have been missed"
+        return f"{found}; one under {_scientific(assessment.detection_limit, 0)} could be missed"
     if probability < 1e-3:
         return f"± {_scientific(error, 0)} integration error"
     return f"± {float(f'{100 * max(error, 1e-4):.1g}'):g}% integration error"

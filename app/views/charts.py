@@ -5,6 +5,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import panel as pn
+from bokeh.models import DataRange1d
 
 BLUE, GREEN, GREY, RED, ORANGE, MAGENTA = "#2f6fed", "#35c4a0", "#8c929c", "#e0301e", "#ff9d00", "#cc4fd6"
 INK = "#7b828d"  # axes and labels
@@ -24,6 +25,11 @@ def dress(figure: Any) -> None:
         axis.update(axis_line_color=INK, major_tick_line_color=INK, minor_tick_line_color=INK)
     for legend in figure.legend:
         legend.update(background_fill_alpha=0, border_line_alpha=0, label_text_color=INK)
+
+
+def equal_scales(plot: Any, _: object) -> None:
+    """A hook for `styled` that draws a circle as a circle."""
+    plot.state.update(match_aspect=True, x_range=DataRange1d(), y_range=DataRange1d())
 
 
 def styled(chart: Any, height: int = 300, **options: Any) -> Any:

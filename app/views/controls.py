@@ -34,6 +34,14 @@ class Actions(JSComponent):
     content: Any = param.String(doc="Only ever `Markup`")
     _stylesheets = [STYLESHEET]  # noqa: RUF012
     _esm = """
+    async function copy(button) {
+      const text = button.previousElementSibling
+      getSelection().selectAllChildren(text)
+      // Over plain HTTP from another machine there is no clipboard API, and the text is left selected.
+      const copied = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false)
+      button.textContent = copied ? "Copied" : "Press Ctrl-C"
+    }
+
     export function render({model, el}) {
       const box = document.createElement("div")
       const fill = () => {
@@ -44,6 +52,7 @@ class Actions(JSComponent):
       box.addEventListener("click", (event) => {
         const button = event.target.closest("[data-action]")
         if (button) model.send_msg(button.dataset.action)
+        if (event.target.matches("[data-copy]")) copy(event.target)
       })
       model.on("content", fill)
       fill()

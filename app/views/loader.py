@@ -47,7 +47,7 @@ class Loader(Viewer):
         self._content: str | bytes = ""
         self._options = ReadOptions()
         titles = {sample.title: name for name, sample in samples().items()}
-        self._sample = Select(label="Sample", options={**titles, _OWN: ""}, disabled_options=[""], **WIDE)
+        self._sample = Select(label="Sample", options={**titles, _OWN: ""}, **WIDE)
         self._story, self._report = html_pane(margin=(0, 10)), html_pane(margin=(0, 10))
         self._upload = FileInput(label="Upload astrometry or a case", variant="outlined", **WIDE)
         self._text = TextAreaInput(
@@ -73,13 +73,20 @@ class Loader(Viewer):
         )
         self._observer = pn.Column(self._station, self._site, visible=False, sizing_mode="stretch_width", margin=0)
         self.problems = Actions(self._remedy, visible=False, margin=(8, 8, 0, 8))
-        self._sample.param.watch(lambda event: self._showing or not event.new or store.open_sample(event.new), "value")
+        self._sample.param.watch(
+            lambda event: self._showing or (store.open_sample(event.new) if event.new else self._return_to_own()),
+            "value",
+        )
         self._object.param.watch(self._choose_object, "value")
         self._upload.param.watch(self._uploaded, "value")
         for field in (self._station, self._site):
             field.param.watch(lambda _: self._read(self._content, self._options), "value")
         store.param.watch(self._show, ["sample_name", "opened", "loaded"])
         store.param.watch(self._show_problem, "problem")
+
+    def _return_to_own(self) -> None:
+        if not (self._store.loaded and self._store.open_loaded(self._store.loaded)):
+            self._show()
 
     def _uploaded(self, event: Any) -> None:
         if event.new is not None:

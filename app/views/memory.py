@@ -47,7 +47,7 @@ class Memory(JSComponent):
     def __init__(self, store: Store, tabs: Sequence[str]) -> None:
         super().__init__(margin=(0, 10), sizing_mode="stretch_width")
         self._store, self._tabs, self._job = store, tabs, Job(store.fail)
-        store.param.watch(self._save, ["case", "tab", "in_lesson"])
+        store.param.watch(self._save, ["case", "tab", "own_work"])
 
     def _save(self, *_: object) -> None:
         store = self._store
@@ -59,7 +59,7 @@ class Memory(JSComponent):
             await asyncio.sleep(_QUIET_S)
             await self._job.on_page(self.param.update, saved=await self._job.in_thread(encode, *state))
 
-        if store.case and not store.in_lesson:
+        if store.case and not store.own_work:
             state = store.case, store.opened, store.sample_name, store.tab
             self._job.start(work)
 

@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 from bokeh.events import Tap
 from markupsafe import Markup
+from panel.io.document import hold
 from panel.viewable import Viewable, Viewer
 from panel_material_ui.widgets import Button
 
@@ -52,7 +53,8 @@ class RegionView(Viewer):
         if store.tab == self._tab and store.snapshot and not all(map(operator.is_, wanted, self._drawn or [None])):
             if store.logarithmic != self._plot.logarithmic:
                 self._replace_plot()
-            self._plot.draw(store.snapshot, whole=store.whole)
+            with hold():  # a widget's callback runs without the lock that Bokeh's models need
+                self._plot.draw(store.snapshot, whole=store.whole)
             self._drawn = wanted
         if self._pane.object is not self._plot.figure:
             self._pane.object = self._plot.figure

@@ -10,6 +10,7 @@ from bokeh.models import ColumnDataSource, HoverTool, LabelSet, Legend, Range1d,
 from bokeh.plotting import figure
 
 from shortarc.app.views.charts import BLUE, GREEN, GREY, MAGENTA, ORANGE, RED, dress
+from shortarc.core import Assessment
 from shortarc.core.constants import AU_PER_DAY_KM_S, CHI_MAX, H_MAX, Floats, Mask
 from shortarc.core.dynamics.sky import diameter_m
 from shortarc.core.dynamics.timescales import to_utc_mjd
@@ -19,7 +20,7 @@ from shortarc.core.ranging.manifold import Manifold
 
 _MAGNITUDES = (30.0, 26.0, 22.0, 18.0, 14.0, 10.0, 6.0)
 _UNIX_EPOCH_MJD = 40_587
-_DOTS = {"dark": (GREY, 2.4, 0.7), "green": (GREEN, 2.8, 0.85), "blue": (BLUE, 3.6, 0.95)}  # colour, size, opacity
+_DOTS = {"dark": (GREY, 2.4, 0.7), "green": (GREEN, 2.6, 0.9), "blue": (BLUE, 3.2, 0.95)}  # colour, size, opacity
 _TOOLTIPS = [
     ("χ", "@chi{0.0}"),
     ("range", "@x{%.3g} au, @y{0.00} km/s"),
@@ -96,10 +97,10 @@ class RegionPlot:
             "x",
             "y",
             source=self._source("impactors", *_COLUMNS, "time"),
-            size=6,
+            size=5.5,
             fill_color=None,
             line_color=RED,
-            line_width=0.9,
+            line_width=0.8,
         )
         outer = plot.multi_line("xs", "ys", source=self._source("outer", "xs", "ys"), color=RED, line_width=1.6)
         bound = plot.multi_line(
@@ -148,19 +149,20 @@ class RegionPlot:
             f"Limit H = {H_MAX}": limit,
             "Equal H": sizes,
         }
-        legend = Legend(items=[(label, [glyph]) for label, glyph in items.items()], orientation="horizontal", nrows=2)
+        legend = Legend(
+            items=[(f"{label}   ", [glyph]) for label, glyph in items.items()], orientation="horizontal", nrows=2
+        )
         legend.update(
             location="center",
             label_text_font_size="11.5px",
             padding=0,
             margin=0,
-            spacing=1,
+            spacing=3,
             label_height=15,
             glyph_height=15,
         )
         legend.update(label_standoff=3, click_policy="hide")
-        self._legend = dict(zip(items.values(), legend.items, strict=True))
-        self._optional = {"satellites": satellites, "bound": bound, "limit": limit, "sizes": sizes}
+        self._legend = legend
         plot.add_layout(legend, "below")
 
     def draw(self, snapshot: Snapshot, *, whole: bool = True) -> None:
@@ -191,17 +193,19 @@ class RegionPlot:
         }
         frame = self._frame_of(snapshot, picture, whole)
         marks = [] if region.v_mag is None else [(region.range_of(h), f"H {h:g}") for h in _MAGNITUDES]
-        marks = [(x, text) for x, text in marks if self.logarithmic or x > 0.06 * frame[1]]  # labels would pile up
+        marks = [
+            (x, text) for x, text in marks if 0.07 < self._unit_square(np.array(x), np.array(0.0), frame)[0] < 0.93
+        ]
         data["sizes"] = {"x": [x for x, _ in marks], "text": [text for _, text in marks]}
         for name, content in data.items():
             self._sources[name].data = content
-        for name, glyph in self._optional.items():
-            self._legend[glyph].visible = len(next(iter(data[name].values()))) > 0
+        for item in self._legend.items:
+            item.visible = item.renderers[0].data_source.length > 0
         self._reframe(frame)
 
     def _frame_of(self, snapshot: Snapshot, picture: Picture, whole: bool) -> tuple[float, ...]:
-        part = picture.fitting_part()
-        if not whole and snapshot.assessment is None and self.picture is not None and snapshot.stage != "region":
+        part = picture.orbits.where(picture.fitting)
+        if not whole and snapshot.assessment is None:
             return self._frame  # the part that fits is not known yet, so hold still
         lines = [(part.rho, part.rho_dot)] + (
             snapshot.manifold.region.outer_outlines() if whole or not len(part) else []
@@ -239,3 +243,10 @@ class RegionPlot:
         points = self._unit_square(orbits.rho, orbits.rho_dot * AU_PER_DAY_KM_S, view)
         distance = np.hypot(*(points - self._unit_square(np.array([rho]), np.array([rho_dot_km_s]), view)))
         return int(distance.argmin()) if distance.min() < 0.02 else None
+
+
+def plot_of(assessment: Assessment, *, logarithmic: bool = True, whole: bool = True, **options: Any) -> Any:
+    """A Bokeh figure of a finished assessment."""
+    plot, evidence = RegionPlot(logarithmic=logarithmic, **options), assessment.evidence
+    plot.draw(Snapshot("converged", evidence.manifold, evidence.picture, assessment=assessment), whole=whole)
+    return plot.figure

@@ -5,7 +5,7 @@ from panel.viewable import Viewable, Viewer
 
 from shortarc.app.store import Store
 from shortarc.app.views.observations import ObservationsView
-from shortarc.app.views.orbit import OrbitDialog
+from shortarc.app.views.orbit import OrbitView
 from shortarc.app.views.region import RegionView
 
 
@@ -16,10 +16,11 @@ class RegionTab(Viewer):
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self._orbit = OrbitDialog(store)
-        self._region, self._observations = RegionView(store, self.title, self._orbit.show), ObservationsView(store)
+        self._observations = pn.Column(ObservationsView(store), sizing_mode="stretch_width", margin=0)
+        self._orbit = OrbitView(store, self._observations)
+        self._region = RegionView(store, self.title, self._orbit.follow)
 
     def __panel__(self) -> Viewable:
-        plot = pn.Column(self._region, styles={"flex": "5 1 540px", "min-width": "0"}, margin=0)
-        table = pn.Column(self._observations, self._orbit, styles={"flex": "1 1 520px", "min-width": "0"}, margin=0)
+        plot = pn.Column(self._region, styles={"flex": "20 1 540px", "min-width": "0"}, margin=0)
+        table = pn.Column(self._observations, self._orbit, styles={"flex": "1 1 490px", "min-width": "0"}, margin=0)
         return pn.FlexBox(plot, table, sizing_mode="stretch_width", margin=(4, 0, 0, 0))

@@ -3,9 +3,10 @@
 from functools import partial
 from typing import Any
 
+import panel as pn
 from markupsafe import Markup
 from panel.viewable import Viewable, Viewer
-from panel_material_ui.layout import Card
+from panel_material_ui.layout import Accordion
 from panel_material_ui.widgets import FloatInput, Select, Switch
 
 from shortarc.app.store import Store
@@ -18,6 +19,7 @@ MODEL_NAMES = {
     "uniform": "One uniform sigma",
 }
 PRIOR_NAMES = {"manifold": "The paper's density", "uniform": "Uniform", "jeffreys": "Jeffreys'"}
+_FLUSH = {"& .MuiAccordionDetails-root": {"padding": 0}, "& .MuiAccordionSummary-root": {"padding": "0 12px"}}
 _PROPAGATOR_NAMES = {"fast": "Compiled", "rebound": "REBOUND (slow)"}
 
 
@@ -31,7 +33,7 @@ class SettingsView(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store = store
-        self._widgets = {
+        self._widgets: dict[str, Any] = {
             "error_model": _select("Error model", MODEL_NAMES, "For sigmas that you have not set"),
             "uniform_sigma_arcsec": FloatInput(label="Uniform sigma (″)", step=0.1, **WIDE),
             "debias": Switch(label="Remove catalogue biases", **WIDE),
@@ -56,15 +58,14 @@ class SettingsView(Viewer):
             self._widgets["uniform_sigma_arcsec"].visible = settings.error_model == "uniform"
 
     def __panel__(self) -> Viewable:
-        stations = html_pane(Markup('<p class="caption">Station list of {}.</p>').format(list_date()))
-        return Card(
-            *self._widgets.values(),
-            stations,
-            title="Settings",
+        stations: Any = html_pane(Markup('<p class="caption">Station list of {}.</p>').format(list_date()))
+        body = pn.Column(*self._widgets.values(), stations, sizing_mode="stretch_width", margin=0)
+        return Accordion(
+            ("Settings", body),
             title_variant="body2",
-            collapsed=True,
-            outlined=True,
+            disable_gutters=True,
             elevation=0,
             sizing_mode="stretch_width",
-            margin=(8, 10),
+            margin=(4, 0),
+            sx=_FLUSH,
         )

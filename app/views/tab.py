@@ -38,10 +38,10 @@ class Tab(Viewer):
 
         async def work() -> None:
             await self.refresh(assessment)
-            await self.job.on_page(self._set_state, "ready")
+            await self.job.on_page(self.mark, "ready")
 
         if assessment:
-            self._set_state("stale")
+            self.mark("stale")
             self.job.start(work)
 
     def _follow_store(self, *_: object) -> None:
@@ -53,15 +53,16 @@ class Tab(Viewer):
             ):
                 self.job.cancel()
                 self._shown = None
-                self._set_state("stale")
+                self.mark("stale")
             return
         if not self._body.objects:
             self._body.objects = [self.build()]
-            self._set_state("ready")
+            self.mark("ready")
         if self.needs_assessment and self._shown is not self.store.assessment:
             self.recompute()
 
-    def _set_state(self, state: str) -> None:
+    def mark(self, state: str) -> None:
+        """`stale` greys the tab, `current` shows it while slower parts still come, and `ready` is the end."""
         self._body.css_classes = [f"tab-{self.title.lower()}", state]
         self._message.visible = False
 

@@ -15,7 +15,7 @@ from shortarc.core.astrometry.observations import Tracklet
 from shortarc.core.astrometry.weights import Weights, weigh
 from shortarc.core.constants import DAY_MINUTES
 from shortarc.core.errors import InputError
-from shortarc.core.hazard.assessment import Assessment, Verdict, impact_flag, judge
+from shortarc.core.hazard.assessment import Assessment, Verdict, judge
 from shortarc.core.hazard.probability import integrate
 from shortarc.core.ranging.manifold import manifold_of
 from shortarc.core.settings import PRIORS, Prior, Settings
@@ -43,8 +43,11 @@ class Trial:
     verdict: Verdict
     impact_probability: float | None  # given that it is no satellite, whatever the verdict
     error: float
-    flag: int | None
-    log_evidence: float
+    log_evidence: float = -math.inf
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> "Trial":
+        return cls(assessment.verdict, assessment.impact_probability, assessment.impact_probability_error or 0.0)
 
 
 def _log_det_weight(weights: Weights, rows: Iterable[int]) -> float:
@@ -60,14 +63,13 @@ def trial(tracklet: Tracklet, settings: Settings, weights: Weights | None = None
         return None
     integral = integrate(manifold, settings.prior)
     if integral is None:
-        return Trial("no-fit", None, 0.0, None, -math.inf)
+        return Trial("no-fit", None, 0.0)
     verdict, probability = (
         judge(tracklet, weights, manifold, integral).verdict,
         integral.orbits.share(integral.orbits.hits),
     )
-    flag = impact_flag(probability, manifold.curvature) if verdict == "ok" and probability is not None else None
     evidence = integral.log_evidence + _log_det_weight(weights, manifold.arc.rows) / 2
-    return Trial(verdict, probability, integral.impact_error, flag, evidence)
+    return Trial(verdict, probability, integral.impact_error, evidence)
 
 
 def _trials(cases: Iterable[tuple[Tracklet, Settings, Weights | None]], count: int) -> Study[list[Trial | None]]:
@@ -137,11 +139,11 @@ def down_weighted(assessment: Assessment, row: int) -> Tracklet:
     )
 
 
-def study_omissions(assessment: Assessment) -> Study[list[Trial | None]]:
-    """The result with each observation in use left out in turn."""
-    rows = assessment.evidence.manifold.arc.rows.tolist()
+def study_omissions(assessment: Assessment, rows: list[int]) -> Study[dict[int, Trial | None]]:
+    """The result with each of these observations left out in turn."""
     cases = ((assessment.tracklet.edit(row, included=False), assessment.settings, None) for row in rows)
-    return (yield from _trials(cases, len(rows)))
+    found = yield from _trials(cases, len(rows))
+    return dict(zip(rows, found, strict=True))
 
 
 def study_scales(assessment: Assessment) -> Study[dict[float, Trial | None]]:
@@ -161,7 +163,7 @@ def study_priors(assessment: Assessment) -> Study[dict[Prior, Trial | None]]:
 
 def replay_counts(tracklet: Tracklet, most: int = 40) -> list[tuple[int, float]]:
     """The steps of a replay: how many observations each uses, and the minutes they span. Long arcs skip some."""
-    times = [o.utc.mjd for o in tracklet.observations if o.included]
+    times = [o.utc.mjd for o in tracklet.observations]
     counts = np.unique(np.round(np.geomspace(2, max(2, len(times)), min(most, 4 * len(times)))).astype(int))
     return [
         (int(n), (times[n - 1] - times[0]) * DAY_MINUTES) for n in counts if n <= len(times) and times[n - 1] > times[0]

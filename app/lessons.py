@@ -1,0 +1,93 @@
+"""The lessons. Each step sets the dashboard, and its text takes every computed figure from the live result."""
+
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import files
+
+from shortarc.core import Assessment, Case, sample, wording
+from shortarc.core.constants import AU_KM
+from shortarc.core.hazard.scrutiny import Cautious
+from shortarc.core.ranging.wobble import Wobble
+from shortarc.core.samples import with_first
+from shortarc.core.settings import Prior
+
+
+@dataclass(frozen=True)
+class Step:
+    """A state of the dashboard, and what to say about it. `text` names its figures as in `figures`."""
+
+    sample: str
+    text: str
+    count: int | None = None  # observations in use, where not as the sample opens
+    doubted: int | None = None  # the row that gets the faulty sigma
+    scale: float = 1.0
+    prior: Prior = "manifold"
+    tab: str = "Region"
+    whole: bool = True
+    logarithmic: bool = True
+
+    @property
+    def case(self) -> Case:
+        case = sample(self.sample)
+        tracklet = case.tracklet if self.count is None else with_first(case.tracklet, self.count)
+        if self.doubted is not None:
+            tracklet = tracklet.edit(self.doubted, sigma_arcsec=case.settings.faulty_sigma_arcsec)
+        return Case(tracklet, replace(case.settings, sigma_scale=self.scale, prior=self.prior))
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    steps: tuple[Step, ...]
+    exercise: str
+
+
+class Figures(dict[str, str]):
+    """A figure that the present result lacks reads as a dash: the user is free to edit during a lesson."""
+
+    def __missing__(self, key: str) -> str:
+        return "–"
+
+
+def figures(a: Assessment, cautious: Cautious | None) -> Figures:
+    """The live figures that a step's text can name."""
+    manifold, best = a.evidence.manifold, a.evidence.best
+    found = Figures(
+        ip=wording.headline(a),
+        cautious=wording.cautious_text(cautious) if cautious else "…",
+        count=str(a.n_observations),
+        span=wording.span_text(a.arc_minutes),
+        sampling=a.sampling,
+        length=f"{Wobble.of(manifold).length_arcsec:,.0f}″",
+        sigma=f"{a.evidence.weights.sigma_arcsec.max():.2g}″",
+        nearest=f"{round(manifold.region.least_range * AU_KM, -3):,.0f} km",
+    )
+    found |= {f"r{number}": f"{root:.3g} au" for number, root in enumerate(manifold.region.roots, 1)}
+    if a.curvature:
+        found |= {"snr": f"{a.curvature.snr:.1f}"}
+    if best:
+        found |= {"best": f"{best.rho[0]:.2g} au"}
+    if a.score:
+        found |= {
+            "flag": str(a.impact_flag),
+            "neo": wording.share_text(a.score.neo),
+            "far": wording.share_text(a.score.do + a.score.so),
+        }
+    if a.earth_bound_probability is not None:
+        found |= {"bound": wording.share_text(a.earth_bound_probability)}
+    if a.paper_impact_probability is not None:
+        found |= {"paper": wording.probability_text(a.paper_impact_probability)}
+    if a.evidence.virtual_impactors:
+        found |= {"when": wording.time_text(a.evidence.virtual_impactors[0].mjd_tdb)}
+    return found
+
+
+@cache
+def lessons() -> tuple[Lesson, ...]:
+    """In the order in which they build on each other."""
+    written = tomllib.loads(files("shortarc.assets").joinpath("lessons.toml").read_text(encoding="utf-8"))
+    return tuple(
+        Lesson(each["title"], tuple(Step(**step) for step in each["step"]), each["exercise"])
+        for each in written["lesson"]
+    )

@@ -1,0 +1,41 @@
+"""The (rho, rho-dot) plot for a notebook or a script."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bokeh.embed import components
+from markupsafe import Markup
+
+from shortarc.app.report import page
+from shortarc.app.views.region_plot import plot_of
+from shortarc.core import Assessment
+
+__all__ = ["plot"]
+
+_HEIGHT = 520
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Shows itself in a notebook, with no set-up and no network."""
+
+    figure: Any  # Bokeh's, for those who want to add to it
+
+    def _document(self) -> str:
+        script, place = components(self.figure)
+        return page("Admissible region", Markup(place), script)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a self-contained HTML file."""
+        Path(path).write_text(self._document(), encoding="utf-8")
+
+    def _repr_html_(self) -> str:
+        frame = Markup('<iframe srcdoc="{}" style="width:100%;height:{}px;border:0"></iframe>')
+        return str(frame.format(self._document(), _HEIGHT + 30))
+
+
+def plot(assessment: Assessment, *, logarithmic: bool = True, whole: bool = True) -> Plot:
+    """The admissible region in the paper's colours. With `whole=False`, only the part that fits."""
+    return Plot(plot_of(assessment, logarithmic=logarithmic, whole=whole, sizing_mode="stretch_width", height=_HEIGHT))

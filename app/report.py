@@ -1,0 +1,92 @@
+"""A judgement as one HTML file that needs nothing else: the verdict, the plots, the weights and the version."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+
+import holoviews as hv
+from bokeh.embed import components
+from bokeh.resources import Resources
+from markupsafe import Markup
+
+from shortarc.app.views import track
+from shortarc.app.views.parts import STYLESHEET, heading, notice, table
+from shortarc.app.views.region_plot import plot_of
+from shortarc.app.views.verdict import verdict_card
+from shortarc.app.views.weights_table import HEADINGS, weight_rows
+from shortarc.core import Assessment, Case, summarise, wording
+from shortarc.core.hazard.scrutiny import Cautious
+from shortarc.core.ranging.wobble import Wobble
+
+_PAGE = Markup("""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">
+<title>{title}</title>
+<style>{style}
+body {{ max-width: 960px; margin: 12px auto; padding: 0 12px; font: 14px system-ui, sans-serif; }}
+body {{ background: #fff; color: #1c1c1c; }}
+h3 {{ margin-top: 22px; }} .notice {{ margin-top: 6px; white-space: pre-line; }} td {{ white-space: pre-line; }}
+.pair {{ display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }}
+</style>
+{library}
+</head>
+<body>{body}{script}</body>
+</html>
+""")
+
+
+def page(title: str, body: Markup, script: str) -> str:
+    """A document with Bokeh inside it."""
+    library = Resources(mode="inline", components=["bokeh"]).render_js()
+    return str(
+        _PAGE.format(title=title, style=Markup(STYLESHEET), library=Markup(library), body=body, script=Markup(script))
+    )
+
+
+def _weights(case: Case, assessment: Assessment) -> Markup:
+    header = [*(title for title, _ in HEADINGS[:2]), "UTC", "RA (°)", "Dec (°)", *(title for title, _ in HEADINGS[3:])]
+    rows = [
+        ["yes" if row[0] else "no", row[1], o.utc.iso(2), f"{o.ra_deg:.6f}", f"{o.dec_deg:+.6f}", *row[3:]]
+        for row, o in zip(weight_rows(case, assessment), case.tracklet.observations, strict=True)
+    ]
+    settings = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in asdict(case.settings).items())
+    return heading("Observations and weights", f"Settings: {settings}.") + table(header, rows)
+
+
+def html_report(case: Case, assessment: Assessment, cautious: Cautious | None) -> str:
+    """The report of a case's assessment."""
+    wobble = Wobble.of(assessment.evidence.manifold)
+    charts = [
+        chart
+        for chart in (track.track_chart(assessment, wobble), track.residuals_chart(assessment, wobble))
+        if chart is not None
+    ]
+    figures = [
+        plot_of(assessment, sizing_mode="stretch_width", height=520),
+        *(hv.render(chart, backend="bokeh") for chart in charts),
+    ]
+    script, (region, *pair) = components(figures)
+    parts = [verdict_card(assessment, cautious)]
+    parts += [notice(f"Note: {case.note}")] if case.note else []
+    parts += [notice(wording.scrutiny_text(assessment, cautious))] if cautious else []
+    if impact := summarise(assessment)["impact"]:
+        parts.append(notice(f"If it hits, it does so between {impact['time_low']} and {impact['time_high']} (95%)."))
+    parts += [notice(warning, "warning") for warning in assessment.warnings]
+    parts += [heading("Admissible region", "Each point is an orbit through the observations."), Markup(region)]
+    parts += [
+        heading(
+            "Track and residuals", "Offsets from uniform motion on a great circle, and the residuals of the best orbit."
+        )
+    ]
+    parts += [track.track_facts(assessment, wobble), Markup('<div class="pair">{}</div>').format(Markup("".join(pair)))]
+    credit = f"shortarc {version('shortarc')}, by the method of Spoto et al. 2018. {wording.DISCLAIMER}"
+    parts += [_weights(case, assessment), Markup('<p class="caption">{}</p>').format(credit)]
+    return page(f"{case.tracklet.name}: shortarc report", Markup("\n").join(parts), script)
+
+
+def mail_text(case: Case, assessment: Assessment, cautious: Cautious | None) -> str:
+    """The same verdict in a few lines of plain text."""
+    note = [f"Note: {case.note}"] if case.note else []
+    return "\n".join(
+        [wording.plain_report(assessment, cautious), *note, f"{wording.DISCLAIMER} (version {version('shortarc')})"]
+    )

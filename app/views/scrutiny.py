@@ -1,0 +1,102 @@
+"""The Scrutiny tab: does this alarm rest on one measurement?"""
+
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup
+from panel.viewable import Viewable
+
+from shortarc.app.views import probability_chart, track
+from shortarc.app.views.charts import chart_pane
+from shortarc.app.views.compare import Compare
+from shortarc.app.views.parts import columns, facts, heading, html_pane, term
+from shortarc.app.views.remeasure import Remeasure
+from shortarc.app.views.settings import PRIOR_NAMES
+from shortarc.app.views.tab import Tab
+from shortarc.app.views.what_if import WhatIf
+from shortarc.core import Assessment, wording
+from shortarc.core.hazard.scrutiny import Trial, study_priors, study_scales
+from shortarc.core.ranging.wobble import Wobble
+
+_PRIOR_MEANINGS = {
+    "manifold": "The errors carried back to range and range rate, with no population assumed",
+    "uniform": "Equal areas of range and range rate are equally likely",
+    "jeffreys": "Favours near orbits strongly, because their residuals change fastest",
+}
+_SCALE_TICKS = [(1 / 3, "⅓"), (0.5, "½"), (1, "1"), (2, "2"), (3, "3")]
+
+
+class ScrutinyTab(Tab):
+    """The track comes first, and the slower studies as they finish."""
+
+    title = "Scrutiny"
+
+    def build(self) -> Viewable:
+        self._compare, self._facts, self._priors = Compare(self.store), html_pane(), html_pane(css_classes=["priors"])
+        self._track, self._offsets, self._residuals = (chart_pane(track.HEIGHT) for _ in range(3))
+        self._scales = chart_pane(probability_chart.HEIGHT)
+        titles = (
+            ("The track", "Offsets from uniform motion on a great circle, with 1σ ellipses and the fitted curve."),
+            ("If the sigmas were different", "The diamond is the present result; a cross means no fit."),
+            ("The track in time", "The same offsets, with the fitted parabolas."),
+            ("Residuals of the best orbit", "With 1σ bars."),
+        )
+        on_track, on_scales, on_offsets, on_residuals = (html_pane(heading(*title)) for title in titles)
+        return pn.Column(
+            columns([WhatIf(self.store, self.title), Remeasure(self.store)], [on_track, self._track, self._facts]),
+            self._compare,
+            columns([on_scales, self._scales], [self._priors]),
+            columns([on_offsets, self._offsets], [on_residuals, self._residuals]),
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+
+    async def refresh(self, assessment: Assessment) -> None:
+        job, wobble = self.job, Wobble.of(assessment.evidence.manifold)
+        await job.on_page(self._show_track, assessment, wobble)
+        await job.on_page(self._compare.update)
+        await job.on_page(self._show_fit, assessment, wobble)
+        priors = await job.study(study_priors(assessment))
+        scales = await job.study(study_scales(assessment), self._show_progress)
+        await job.on_page(self._show_sensitivity, assessment, priors, scales)
+
+    def _show_track(self, assessment: Assessment, wobble: Wobble) -> None:
+        self._track.object, self._facts.object = (
+            track.track_chart(assessment, wobble),
+            track.track_facts(assessment, wobble),
+        )
+        self._scales.object = None
+        self._show_progress(0.0)
+        self.mark("current")
+
+    def _show_fit(self, assessment: Assessment, wobble: Wobble) -> None:
+        self._offsets.object, self._residuals.object = (
+            track.offsets_chart(wobble),
+            track.residuals_chart(assessment, wobble),
+        )
+
+    def _show_progress(self, done: float) -> None:
+        self._priors.object = heading("If the prior were different") + Markup(
+            '<progress value="{}"></progress>'
+        ).format(done)
+
+    def _show_sensitivity(
+        self, assessment: Assessment, priors: dict[Any, Trial | None], scales: dict[float, Trial | None]
+    ) -> None:
+        label = "Factor on all present sigmas"
+        chart = probability_chart.probability_chart(
+            list(scales.items()), 1.0, label, (0.3, 3.3), logx=True, xticks=_SCALE_TICKS
+        )
+        self._scales.object = chart
+        figures = facts(
+            (term(PRIOR_NAMES[prior], _PRIOR_MEANINGS[prior]), wording.trial_text(found))
+            for prior, found in priors.items()
+        )
+        self._priors.object = (
+            heading("If the prior were different", "A short arc says little about range, so the prior shows.") + figures
+        )
+        if assessment.paper_impact_probability is not None:
+            literal = wording.probability_text(assessment.paper_impact_probability)
+            why = "A fixed grid or cobweb can miss a thin or long valley, so shortarc integrates until it converges."
+            pairs = [("Converged", wording.headline(assessment)), (f"The paper's {assessment.sampling}", literal)]
+            self._priors.object += heading("If the paper's sampling were used", why) + facts(pairs)
