@@ -13,7 +13,7 @@ from shortarc.core.followup.prediction import predict
 from shortarc.core.followup.sites import GEOCENTRE
 from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.scrutiny import Cautious
-from shortarc.core.neocp.triage import Alarm, Summary, minute_text, now, result_text, window_text
+from shortarc.core.neocp.triage import Alarm, Summary, cautious_result_text, minute_text, now, result_text, window_text
 from shortarc.core.wording import DISCLAIMER, plain_report, printable
 
 Kind = Literal["raised", "rose", "cleared"]
@@ -94,7 +94,8 @@ def _title(kind: Kind, summary: Summary) -> str:
     name = summary["object"] + (" (simulated)" if summary["simulated"] else "")
     if summary["impact_flag"] is None:
         return f"Cleared: {name} is an Earth satellite"
-    figures = f"impact probability {result_text(summary)}, flag {summary['impact_flag']}"
+    cautious = f" (cautious {cautious_result_text(summary)})" if summary["cautious"] else ""
+    figures = f"impact probability {result_text(summary)}{cautious}, flag {summary['impact_flag']}"
     if kind == "cleared":
         return f"Cleared: {name}, {figures}"
     rank = "significant" if summary["significant"] else "not significant"
@@ -104,14 +105,14 @@ def _title(kind: Kind, summary: Summary) -> str:
 def compose(kind: Kind, assessment: Assessment, cautious: Cautious | None, summary: Summary, station: str) -> Alert:
     """A new alert, with an id of its own."""
     title, identity = printable(_title(kind, summary)), str(uuid.uuid4())
-    lines, pointing = [title, plain_report(assessment, cautious)], None
+    lines, pointing = [title], None
     if assessment.verdict == "ok":
-        if not cautious:
-            lines.append("The cautious probability was not computed, so that this alert would not wait for it.")
         if impact := summary["impact"]:
             lines.append(f"Impact window (95%): {window_text(impact)}.")
         pointing, where = _pointing(assessment, station)
         lines += where
+        if not cautious:
+            lines.append("The cautious probability was not computed, so that this alert would not wait for it.")
     return Alert(
         id=identity,
         kind=kind,
@@ -119,7 +120,7 @@ def compose(kind: Kind, assessment: Assessment, cautious: Cautious | None, summa
         time=now(),
         object=summary["object"],
         title=title,
-        text="\n".join([*lines, f"{DISCLAIMER} Alert {identity}"]),
+        text="\n".join([*lines, plain_report(assessment, cautious), f"{DISCLAIMER} Alert {identity}"]),
         assessment=summary,
         pointing=pointing,
     )

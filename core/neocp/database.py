@@ -99,9 +99,11 @@ class Database:
         with self._explained():
             return self._connection.execute(statement, values).fetchall()
 
-    def check_writable(self) -> None:
+    def begin_watch(self) -> None:
+        """Prove that it can be written, and forget an earlier run's failures to deliver. What is owed stays owed."""
         with self._transaction():
             self._query(f"PRAGMA user_version = {SCHEMA_VERSION}")
+            self._query("UPDATE deliveries SET problem = NULL WHERE problem IS NOT NULL")
 
     # Scanning
 

@@ -58,7 +58,7 @@ class Watcher:
                 ) from None
             database = Database(path)
             held.callback(database.close)
-            database.check_writable()
+            database.begin_watch()
             self._held = held.pop_all()
         self._couriers = [Courier(name, send, database, self._stop, tell) for name, send in channels.items()]
         self._scanner = Scanner(

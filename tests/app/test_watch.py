@@ -18,7 +18,7 @@ from tests.loopback import LIST, SHORTARC, FakeMpc, Receiver, ades_rows, wait_fo
 
 STATEMENTS = (
     "INSERT INTO objects", "INSERT INTO astrometry", "UPDATE objects SET stamp", "INSERT INTO assessments",
-    "INSERT INTO alerts", "INSERT INTO deliveries", "UPDATE objects SET (alarm", "UPDATE deliveries",
+    "INSERT INTO alerts", "INSERT INTO deliveries", "UPDATE objects SET (alarm", "UPDATE deliveries SET delivered_at",
 )  # fmt: skip
 
 
