@@ -2,32 +2,41 @@
 
 import io
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import holoviews as hv
 import panel as pn
-from markupsafe import Markup
 from panel.viewable import Viewable
 from panel_material_ui.widgets import FileDownload, IntSlider, RadioButtonGroup, TextInput
 
 from shortarc.app.jobs import Job
 from shortarc.app.views import followup_parts as parts
-from shortarc.app.views.charts import chart_pane
 from shortarc.app.views.controls import COMPACT
 from shortarc.app.views.linking import LinkingView
 from shortarc.app.views.parts import columns, heading, html_pane, notice
 from shortarc.app.views.tab import Tab
 from shortarc.core import Assessment
 from shortarc.core.followup.cloud import Cloud
-from shortarc.core.followup.network import soonest
+from shortarc.core.followup.network import Window, soonest
 from shortarc.core.followup.night import Night, default_time, minutes_after, read_time
-from shortarc.core.followup.pointing import Camera, mosaic
-from shortarc.core.followup.prediction import predict, swarm_of
+from shortarc.core.followup.pointing import Camera, Field, mosaic
+from shortarc.core.followup.prediction import Prediction, predict, swarm_of
 from shortarc.core.followup.sites import Station
 from shortarc.core.followup.tables import ephemeris_csv, orbits_csv
 from shortarc.core.wording import span_text
 
 _NO_FIT = "No orbit fits, so there is no position to predict. Mend the observations, or link new ones."
+
+
+@dataclass(frozen=True)
+class _Moment:
+    """Where the slider stands."""
+
+    minutes: int
+    prediction: Prediction
+    target: Cloud
+    camera: Camera
+    fields: list[Field]
 
 
 @dataclass(frozen=True)
@@ -40,13 +49,22 @@ class _Plan:
     night: Night
     ephemeris: Cloud
 
+    def moment(self, minutes: int) -> _Moment:
+        minutes = min(minutes, self.night.minutes)
+        found = predict(self.assessment, self.night.station, minutes_after(self.night.start, minutes))
+        assert found.all  # or there would be no night
+        fields = mosaic(self.camera, found.all, found.impactors, for_impactors=self.impactors)
+        return _Moment(minutes, found, (self.impactors and found.impactors) or found.all, self.camera, fields)
+
 
 def _buttons(options: dict[str, Any], value: Any) -> RadioButtonGroup:
-    return RadioButtonGroup(options=options, value=value, size="small", margin=(6, 8), align="center", sx=COMPACT)
+    return RadioButtonGroup(
+        options=options, value=value, size="small", margin=(10, 8, 4, 8), align="center", sx=COMPACT
+    )
 
 
 def _field(label: str, width: int, value: str = "") -> TextInput:
-    return TextInput(label=label, value=value, width=width, size="small", margin=(8, 6, 4, 8), max_length=60)
+    return TextInput(label=label, value=value, width=width, size="small", margin=(12, 6, 4, 8), max_length=60)
 
 
 class FollowUpTab(Tab):
@@ -55,7 +73,7 @@ class FollowUpTab(Tab):
     def build(self) -> Viewable:
         self._plan: _Plan | None = None
         self._opened, self._suggested, self._quiet = None, ("", ""), False
-        self._sliding, self._frames = Job(self._show_error), hv.streams.Pipe()
+        self._sliding = Job(self._show_error)
         usual = Camera()
         self._station, self._start = _field("Station", 80), _field("From (UTC, or now)", 170)
         self._size = _field("Field (′)", 90, f"{usual.width_arcmin:g} x {usual.height_arcmin:g}")
@@ -69,18 +87,27 @@ class FollowUpTab(Tab):
         self._mode = _buttons({"Where to point": False, "Link new observations": True}, False)
         self._mode.param.watch(self._switch, "value")
         self._status, self._results = html_pane(notice("Following the orbits…")), self._build_results()
-        self._planning = pn.Column(self._status, self._results, sizing_mode="stretch_width", margin=0)
+        self._planning = pn.Column(self._status, sizing_mode="stretch_width", margin=0)
         self._linking = pn.Column(sizing_mode="stretch_width", margin=0, visible=False)
-        bar = pn.FlexBox(self._mode, self._inputs, align_items="center", min_height=52, sizing_mode="stretch_width")
+        bar = pn.FlexBox(self._mode, self._inputs, align_items="center", min_height=56, sizing_mode="stretch_width")
         return pn.Column(bar, self._planning, self._linking, sizing_mode="stretch_width", margin=0)
 
     def _build_results(self) -> pn.Column:
         self._slider = IntSlider(
-            label="", start=0, end=60, show_value=False, size="small", sizing_mode="stretch_width", margin=(0, 24)
+            label="Minutes into the night",
+            start=0,
+            end=60,
+            show_value=False,
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(0, 24),
         )
         self._slider.param.update(css_classes=["time-slider"])
         self._slider.param.watch(self._slide, "value")
-        self._sky, self._moment = chart_pane(parts.SKY_HEIGHT), html_pane(css_classes=["moment"])
+        self._sky, self._moment = (
+            parts.SkyChart(),
+            html_pane(css_classes=["moment"]),
+        )
         self._pointing, self._events = html_pane(css_classes=["pointing"]), html_pane(css_classes=["events"])
         self._ephemeris, self._stations = html_pane(css_classes=["ephemeris"]), html_pane(css_classes=["stations"])
         downloads = [
@@ -97,13 +124,11 @@ class FollowUpTab(Tab):
                 ("Sample orbits CSV", "orbits", lambda plan: orbits_csv(plan.assessment)),
             )
         ]
-        upper = columns([self._moment, self._slider, self._sky], [self._pointing, self._events], basis_px=520)
-        upper[0].styles = {"flex": "0 1 490px", "min-width": "0"}
+        upper = columns([self._moment, self._slider, self._sky.pane], [self._pointing, self._events], basis_px=520)
+        upper.objects[0].styles = {"flex": "0 1 490px", "min-width": "0"}
         title = html_pane(heading("Ephemeris"), sizing_mode="fixed", width=90)
         bar = pn.FlexBox(title, self._step, *downloads, align_items="center", sizing_mode="stretch_width")
-        return pn.Column(
-            upper, bar, self._ephemeris, self._stations, sizing_mode="stretch_width", margin=0, visible=False
-        )
+        return pn.Column(upper, bar, self._ephemeris, self._stations, sizing_mode="stretch_width", margin=0)
 
     def _switch(self, event: Any) -> None:
         if event.new and not self._linking.objects:
@@ -132,59 +157,47 @@ class FollowUpTab(Tab):
         camera, step = Camera.read(self._size.value, self._limit.value), self._step.value or 30
         impactors, minutes = bool(self._aim.value), self._slider.value
 
-        def work() -> tuple[_Plan, tuple[Any, ...], tuple[Markup, ...]] | None:
+        def work() -> tuple[_Plan, _Moment, list[Window]] | None:
             aimed = impactors and swarm_of(assessment).impactors is not None
             night = Night.of(assessment, station, start, camera, impactors=aimed)
             if night is None:
                 return None
             plan = _Plan(assessment, camera, aimed, night, night.ephemeris(step))
-            first = plan.ephemeris.sky.mjd_tdb[0]
-            tables = parts.events(night, first), parts.ephemeris(plan.ephemeris)
-            return plan, _moment(plan, minutes), (*tables, parts.stations(soonest(night.draws, start), first))
+            return plan, plan.moment(minutes), soonest(night.draws, start)
 
         await self.job.on_page(self._show, await self.job.in_thread(work))
 
-    def _show(self, found: tuple[_Plan, tuple[Any, ...], tuple[Markup, ...]] | None) -> None:
-        self._status.param.update(object=notice(_NO_FIT, "warning"), visible=found is None)
-        self._results.visible, self._plan = found is not None, None
+    def _show(self, found: tuple[_Plan, _Moment, list[Window]] | None) -> None:
+        self._plan = None
         if found:
-            plan, moment, (self._events.object, self._ephemeris.object, self._stations.object) = found
-            end = max(plan.night.minutes, 1)
-            self._slider.param.update(value=min(self._slider.value, end), end=end)
+            plan, moment, windows = found
+            first = plan.ephemeris.sky.mjd_tdb[0]
+            self._events.object, self._stations.object = parts.events(plan.night, first), parts.stations(windows, first)
+            self._ephemeris.object = parts.ephemeris(plan.ephemeris)
+            self._slider.param.update(value=moment.minutes, end=max(plan.night.minutes, 1))
             self._plan = plan
-            self._show_moment(*moment)
+            self._show_moment(moment)
+        else:
+            self._status.object = notice(_NO_FIT, "warning")
+        # Filled first: on the page, each change would lay it out again.
+        if self._planning.objects != (wanted := [self._results if found else self._status]):
+            self._planning.objects = wanted
 
     def _slide(self, event: Any) -> None:
-        plan = self._plan
+        async def work(plan: _Plan) -> None:
+            await self._sliding.on_page(self._show_moment, await self._sliding.in_thread(plan.moment, event.new))
 
-        async def work() -> None:
-            await self._sliding.on_page(self._show_moment, *await self._sliding.in_thread(_moment, plan, event.new))
+        if self._plan and not self._quiet:
+            self._sliding.start(partial(work, self._plan))
 
-        if plan and not self._quiet:
-            self._sliding.start(work)
-
-    def _show_moment(self, title: Markup, pointing: Markup, chart: Any) -> None:
-        self._moment.object, self._pointing.object, self._sky.visible = title, pointing, chart is not None
-        if chart is not None:
-            self._frames.send(chart)
-            if self._sky.object is None:  # later frames only change its data, so the slider moves it smoothly
-                self._sky.object = hv.DynamicMap(lambda data: data, streams=[self._frames])
+    def _show_moment(self, moment: _Moment) -> None:
+        prediction, minutes = moment.prediction, moment.minutes
+        when = f"{prediction.utc.iso(0)[:16].replace('T', ' ')} UTC{f' (+{span_text(minutes)})' if minutes else ''}"
+        key = "Dots: all orbits. " + "Crosses: impactors. " * bool(prediction.impactors)
+        self._moment.object = heading(when, f"From {prediction.station.label}. {key}Boxes: your fields, if in view.")
+        self._pointing.object = parts.pointing(prediction, moment.target, moment.camera, moment.fields)
+        self._sky.draw(prediction, moment.target, moment.camera, moment.fields)
 
 
 def _ephemeris_text(plan: _Plan) -> str:
     return ephemeris_csv(plan.assessment, plan.night.station, plan.ephemeris, impactors=plan.impactors)
-
-
-def _moment(plan: _Plan, minutes: int) -> tuple[Markup, Markup, Any]:
-    """The heading, the pointing and the chart, some minutes into the night."""
-    night, camera, minutes = plan.night, plan.camera, min(minutes, plan.night.minutes)
-    prediction = predict(plan.assessment, night.station, minutes_after(night.start, minutes))
-    everything = prediction.all
-    assert everything  # or there would be no night
-    target = prediction.impactors if plan.impactors and prediction.impactors else everything
-    fields = mosaic(camera, everything, prediction.impactors, for_impactors=plan.impactors)
-    when = f"{prediction.utc.iso(0)[:16].replace('T', ' ')} UTC{f' (+{span_text(minutes)})' if minutes else ''}"
-    key = "Dots: all orbits. " + "Crosses: impactors. " * bool(prediction.impactors) + "Boxes: your fields."
-    title = heading(when, Markup("From {}.<br>{} Slide through the night.").format(night.station.label, key))
-    chart = parts.sky_chart(prediction, target, camera, fields) if target.present[0] else None
-    return title, parts.pointing(prediction, target, camera, fields), chart

@@ -1,12 +1,11 @@
 """The sky chart and the tables of the Follow-up tab."""
 
-from typing import Any
-
-import holoviews as hv
 import numpy as np
+from bokeh.models import Line, Scatter, Text
 from markupsafe import Markup
 
-from shortarc.app.views.charts import BLUE, GREY, INK, RED, styled
+from shortarc.app.views.canvas import Canvas
+from shortarc.app.views.charts import BLUE, GREY, RED
 from shortarc.app.views.parts import heading, notice, table, term
 from shortarc.core.constants import Floats
 from shortarc.core.followup.cloud import ARCMIN, Cloud, chart_offsets
@@ -19,8 +18,9 @@ from shortarc.core.followup.sites import DARK_SUN_DEG, LOW_ALTITUDE_DEG
 from shortarc.core.followup.tables import ephemeris_columns
 from shortarc.core.wording import share_text
 
-SKY_HEIGHT = 380
-_FRAME = (400, 320)  # px
+_FRAME = (380, 290)  # px
+_CLOSE_UP = 0.3  # a cloud under this share of the field fills the chart, and the field's edges are out of view
+_CROSSES = 250  # more would hide the dots
 _STATIONS_LISTED = 8
 _BRIGHT_MOON = (0.4, 30.0)  # lit share and degrees away: about where it costs a magnitude of depth
 _RA, _DEC = term("RA", "Astrometric ICRF (J2000), in h m s"), term("Dec", "Astrometric ICRF (J2000), in ° ′ ″")
@@ -40,37 +40,36 @@ def _chance(share: float | None) -> str:
     return UNKNOWN if share is None else share_text(max(share, 1e-9))
 
 
-def sky_chart(prediction: Prediction, target: Cloud, camera: Camera, fields: list[Field]) -> Any:
+class SkyChart(Canvas):
     """North up and east left, about the target's centre, with the same scale on both axes."""
 
-    def placed(directions: Floats) -> Floats:
-        offsets = chart_offsets(target.centre[0], directions) / ARCMIN
-        return offsets[np.isfinite(offsets[:, 0])].astype(np.float32)
+    def __init__(self) -> None:
+        size = {"frame_width": _FRAME[0], "frame_height": _FRAME[1]}
+        super().__init__("sky", "East of the median position (′)", "North (′)", zoom=True, **size)
+        self.layer("all", Scatter(fill_color=GREY, size=3.5, fill_alpha=0.6, line_color=None))
+        self.layer("impactors", Scatter(line_color=RED, size=5, line_alpha=0.7, marker="x"))
+        self.layer("fields", Line(line_color=BLUE, line_width=1.5))
+        self.layer("numbers", Text(text="text", text_color=BLUE, text_font_size="13px", text_font_style="bold"), "text")
 
-    axes, nothing = ["East of the median position (′)", "North (′)"], np.empty((0, 2))
-    everything, hits = (placed(c.directions[0]) if c else nothing for c in (prediction.all, prediction.impactors))
-    frames = [placed(camera.outline(field.centre)) for field in fields]
-    shown = [np.quantile(dots, [0.02, 0.98], axis=0) for dots in (everything, hits) if len(dots)]
-    low, high = np.vstack(shown + frames).min(axis=0), np.vstack(shown + frames).max(axis=0)
-    (x, y), (wide, tall) = (low + high) / 2, 0.58 * ((high - low) / _FRAME).max() * np.array(_FRAME)
-    numbers = [(*frame[2], f" {number}") for number, frame in enumerate(frames, 1)]
-    layers = [
-        hv.Points(everything, axes).opts(color=GREY, size=3, alpha=0.5, line_color=None),
-        hv.Points(hits, axes).opts(color=RED, size=5, alpha=0.45, marker="x"),
-        hv.Path(frames, axes).opts(color=BLUE, line_width=1.5),
-        hv.Labels(numbers, axes, "field").opts(
-            text_color=INK, text_font_size="12px", text_align="left", text_baseline="top"
-        ),
-    ]
-    limits = {axes[0]: (float(x - wide), float(x + wide)), axes[1]: (float(y - tall), float(y + tall))}
-    return styled(
-        hv.Overlay([layer.redim.range(**limits).opts(framewise=True) for layer in layers]),
-        SKY_HEIGHT,
-        invert_xaxis=True,
-        responsive=False,
-        frame_width=_FRAME[0],
-        frame_height=_FRAME[1],
-    )
+    def draw(self, prediction: Prediction, target: Cloud, camera: Camera, fields: list[Field]) -> None:
+        def placed(directions: Floats) -> Floats:
+            offsets = chart_offsets(target.centre[0], directions) / ARCMIN
+            return offsets[np.isfinite(offsets[:, 0])].astype(np.float32)
+
+        nothing = np.empty((0, 2))
+        everything, hits = (placed(c.directions[0]) if c else nothing for c in (prediction.all, prediction.impactors))
+        boxes = [placed(camera.outline(field.centre)) for field in fields]
+        self.fill("all", everything)
+        self.fill("impactors", hits[:_CROSSES])
+        self.fill("fields", np.vstack([nothing, *(np.vstack([box, [np.nan, np.nan]]) for box in boxes)]))
+        corners = np.vstack([nothing, *(box[3] for box in boxes)])
+        self.fill("numbers", corners, text=[f" {number + 1}" for number in range(len(boxes))])
+        if shown := [np.quantile(dots, [0.025, 0.975], axis=0) for dots in (everything, hits) if len(dots)]:
+            if np.ptp(np.vstack(shown), axis=0).max() > _CLOSE_UP * min(camera.width_arcmin, camera.height_arcmin):
+                shown += boxes
+            low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
+            (x, y), (wide, tall) = (low + high) / 2, 0.58 * ((high - low) / _FRAME).max() * np.array(_FRAME)
+            self.frame((x + wide, x - wide), (y - tall, y + tall))
 
 
 def _position_row(name: str, cloud: Cloud) -> list[str]:

@@ -3,22 +3,28 @@
 import json
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
-import holoviews as hv
 import numpy as np
-from bokeh.models import CustomJSTickFormatter, DatetimeTickFormatter
+from bokeh.models import CustomJSTickFormatter, Line, Patch, Scatter, VBar
 
-from shortarc.app.views.charts import BLUE, GREY, INK, RED, styled
-from shortarc.core.constants import AU_KM, EARTH_RADIUS, Floats
+from shortarc.app.views.canvas import Canvas
+from shortarc.app.views.charts import BLUE, GREY, INK, ORANGE, RED
+from shortarc.core.constants import AU_KM, DAY_S, EARTH_RADIUS, EARTH_RADIUS_KM, Floats
 from shortarc.core.dynamics.timescales import to_utc_mjd
+from shortarc.core.followup.night import UNIX_EPOCH_MJD
 from shortarc.core.hazard.approach import GEOSTATIONARY_RADIUS, LUNAR_DISTANCE, Approach
 from shortarc.core.hazard.corridor import Corridor, wrapped_deg
 from shortarc.core.hazard.daylight import night_outline
 
-MAP_HEIGHT, CHART_HEIGHT = 360, 300
-_BINS = 40
+_BARS = 25  # across the 95% window
 _LEAST_MAP_DEG = 10.0  # of latitude: the coastline is too coarse for a closer look
+_LANDMARKS_KM = {
+    round(EARTH_RADIUS_KM): "6,378 km\nsurface",
+    round(GEOSTATIONARY_RADIUS * AU_KM): "42,164 km\ngeostationary",
+    round(LUNAR_DISTANCE * AU_KM): "384,400 km\nMoon",
+    **{round(au * AU_KM): f"{au:g} au" for au in (0.02, 0.1, 1, 10, 100)},
+}
+_DENSITIES = ((0.95, GREY, 3), (0.5, ORANGE, 4.5), (0.0, RED, 7))  # from this share outward: the colour and the size
 _LONGITUDE = (
     "const x = +((tick + 900) % 360 - 180).toFixed(2); return Math.abs(x) + (x % 180 ? x < 0 ? ' W' : ' E' : '')"
 )
@@ -38,105 +44,108 @@ def _about(centre_deg: float, longitude_deg: Floats) -> Floats:
 
 def coast_about(centre_deg: float) -> Floats:
     """The coastline on a map with this central longitude, broken where it runs off one edge and onto the other."""
-    coast = np.column_stack([_about(centre_deg, _coastline()[:, 0]), _coastline()[:, 1]])
+    coast = np.column_stack([_about(centre_deg, _coastline()[:, 0]), _coastline()[:, 1]]).astype(np.float32)
     return np.insert(coast, np.flatnonzero(np.abs(np.diff(coast[:, 0])) > 180) + 1, np.nan, axis=0)
 
 
-def corridor_map(corridor: Corridor, *, whole: bool) -> Any:
+class CorridorMap(Canvas):
     """Centred on the corridor, so that the date line never cuts it. Entries are dots, which no pole can distort."""
-    (latitude, longitude), axes = corridor.place_deg, ["Longitude (°)", "Latitude (°)"]
-    dots = np.column_stack([_about(longitude, corridor.longitude_deg), corridor.latitude_deg])
-    middle, half = np.array([longitude, 0.0]), np.array([180.0, 90.0])
-    if not whole:
+
+    def __init__(self) -> None:
+        super().__init__("corridor", "Longitude (°)", "Latitude (°)", zoom=True, height=350)
+        self.layer("night", Patch(fill_color="#2a4aa0", line_color="#2a4aa0", fill_alpha=0.2, line_alpha=0.5))
+        self.layer("coast", Line(line_color=INK))
+        self.layer(
+            "entries", Scatter(fill_color="colour", size="size", fill_alpha=0.75, line_color=None), "colour", "size"
+        )
+        self.layer("median", Scatter(size=17, line_color=BLUE, line_width=2, fill_color=None))
+        for axis, code in ((self.figure.xaxis, _LONGITUDE), (self.figure.yaxis, _LATITUDE)):
+            axis.formatter = CustomJSTickFormatter(code=code)
+            axis[0].ticker.update(mantissas=[1, 2, 3, 6], num_minor_ticks=0)
+        self._views = {True: np.array([[0.0, 0.0], [180.0, 90.0]])}  # by `whole`: the middle, and the half-widths
+
+    def draw(self, corridor: Corridor, *, whole: bool) -> None:
+        (latitude, longitude), rank = corridor.place_deg, corridor.likelier
+        order = np.argsort(-rank)  # the likeliest are drawn last, on top
+        dots = np.column_stack([_about(longitude, corridor.longitude_deg), corridor.latitude_deg])[order]
+        looks = [next(look for edge, *look in _DENSITIES if share >= edge) for share in rank[order]]
+        self.fill("entries", dots, colour=[colour for colour, _ in looks], size=[size for _, size in looks])
+        self.fill("night", night_outline(corridor.window_mjd[1], longitude - 180))
+        self.fill("coast", coast_about(longitude))
+        self.fill("median", np.array([[longitude, latitude]]))
+        middle, half = np.array([longitude, 0.0]), np.array([180.0, 90.0])
         low, high = np.quantile(dots, [0.005, 0.995], axis=0)
         shape = np.array([2 / max(np.cos(np.radians(latitude)), 0.3), 1.0])  # true shapes at the median latitude
         near = np.minimum(half, shape * max(_LEAST_MAP_DEG / 2, *(0.6 * (high - low) / shape)))
-        middle, half = np.clip((low + high) / 2, middle - half + near, middle + half - near), near
-    night = night_outline(corridor.window_mjd[1], longitude - 180)
-    return styled(
-        hv.Polygons([night], axes).opts(color="#1b2f66", alpha=0.25, line_color=BLUE, line_alpha=0.5)
-        * hv.Curve(coast_about(longitude).astype(np.float32), *axes).opts(color=INK, line_width=1)
-        * hv.Points(dots.astype(np.float32), axes).opts(color=RED, size=4, alpha=0.3, line_color=None)
-        * hv.Points([(longitude, latitude)], axes).opts(marker="circle_cross", size=18, color=BLUE, fill_alpha=0),
-        MAP_HEIGHT,
-        xlim=(middle[0] - half[0], middle[0] + half[0]),
-        ylim=(middle[1] - half[1], middle[1] + half[1]),
-        xformatter=CustomJSTickFormatter(code=_LONGITUDE),
-        yformatter=CustomJSTickFormatter(code=_LATITUDE),
-        **({"xticks": list(range(-360, 361, 60)), "yticks": list(range(-90, 91, 30))} if whole else {}),
-    )
+        closer = np.clip((low + high) / 2, middle - half + near, middle + half - near)
+        self._views = {True: np.array([middle, half]), False: np.array([closer, near])}
+        self.look(whole=whole)
+
+    def look(self, *, whole: bool) -> None:
+        """At the whole world, or at the corridor."""
+        (x, y), (wide, tall) = self._views.get(whole, self._views[True])
+        self.frame((x - wide, x + wide), (y - tall, y + tall))
 
 
-def _datetimes(mjd_tdb: Floats) -> Any:
-    return np.datetime64("1858-11-17") + (to_utc_mjd(mjd_tdb) * 86_400e3).astype("timedelta64[ms]")
-
-
-def time_chart(corridor: Corridor) -> Any:
+class TimeChart(Canvas):
     """Bars inside the 95% window are full, and those outside it pale."""
-    first, _, last = corridor.window_mjd
-    step = max(last - first, 1e-7) / (_BINS - 10)
-    edges = first + step * np.arange(-5, _BINS - 4)
-    share = 100 * np.histogram(corridor.mjd_tdb, edges)[0] / len(corridor.mjd_tdb)
-    times, inside = _datetimes(edges), np.abs((edges[:-1] + edges[1:]) / 2 - (first + last) / 2) < (last - first) / 2
-    bars = {"left": times[:-1], "bottom": 0 * share, "right": times[1:], "top": share, "alpha": 0.3 + 0.55 * inside}
-    clock, day = {"seconds": "%H:%M:%S", "minsec": "%H:%M:%S", "minutes": "%H:%M", "hourmin": "%H:%M"}, "%b %d"
-    return styled(
-        hv.Rectangles(bars, ["left", "bottom", "right", "top"], "alpha").opts(color=RED, alpha="alpha", line_color=None)
-        * hv.Spikes((_datetimes(corridor.window_mjd), [1.1 * share.max()] * 3), "left", "bottom").opts(
-            color=INK, line_dash="dashed", line_width=1.5
-        ),
-        CHART_HEIGHT - 70,
-        xlabel="Time of entry (UTC)",
-        ylabel="Share of impacts (%)",
-        ylim=(0, 1.1 * share.max()),
-        xformatter=DatetimeTickFormatter(**clock, milliseconds="%M:%S.%1N", hours="%H:%M", days=day, months=day),
-    )
 
-
-def target_plane(hits: Floats, misses: Floats, reach: float) -> Any:
-    """Out to `reach` from the Earth's centre, to scale."""
-    axes, side = ["ξ (Earth radii)", "ζ (Earth radii)"], reach / EARTH_RADIUS
-    turn = np.linspace(0, 2 * np.pi, 91)
-    return styled(
-        hv.Polygons([np.c_[np.cos(turn), np.sin(turn)]], axes).opts(
-            color=BLUE, alpha=0.2, line_color=BLUE, line_alpha=1
+    def __init__(self) -> None:
+        super().__init__("times", "Time of entry (UTC)", "Share of impacts (%)", height=250, x_axis_type="datetime")
+        self.layer(
+            "bars", VBar(top="y", width="width", fill_alpha="alpha", fill_color=RED, line_color=None), "width", "alpha"
         )
-        * hv.Points((misses / EARTH_RADIUS).astype(np.float32), axes).opts(color=GREY, size=3, alpha=0.6)
-        * hv.Points((hits / EARTH_RADIUS).astype(np.float32), axes).opts(color=RED, size=5, alpha=0.5, marker="x"),
-        CHART_HEIGHT,
-        xlim=(-1.7 * side, 1.7 * side),
-        ylim=(-side, side),
-        responsive=False,
-        frame_width=round(1.7 * (CHART_HEIGHT - 60)),
-        frame_height=CHART_HEIGHT - 60,
-    )
+        clock = dict.fromkeys(("minutes", "hourmin", "hours"), "%H:%M") | dict.fromkeys(("days", "months"), "%b %d")
+        clock |= dict.fromkeys(("seconds", "minsec"), "%H:%M:%S") | {"milliseconds": "%H:%M:%S.%1N"}
+        self.figure.xaxis[0].formatter.update(**clock, context=None, strip_leading_zeros=False, boundary_scaling=True)
+        self.figure.xaxis[0].ticker.desired_num_ticks = 4
+
+    def draw(self, corridor: Corridor) -> None:
+        first, _, last = corridor.window_mjd
+        bar = np.arange(-_BARS // 5, _BARS + _BARS // 5 + 1)
+        edges = first + bar * max(last - first, 1e-7) / _BARS
+        share = 100 * np.histogram(corridor.mjd_tdb, edges)[0] / len(corridor.mjd_tdb)
+        ms = (to_utc_mjd(edges) - UNIX_EPOCH_MJD) * DAY_S * 1e3
+        alpha = np.where((bar >= 0) & (bar < _BARS), 0.85, 0.3)[:-1]
+        self.fill("bars", np.column_stack([(ms[:-1] + ms[1:]) / 2, share]), width=np.diff(ms), alpha=alpha)
+        self.frame((ms[0], ms[-1]), (0, 1.1 * share.max()))
 
 
-def approach_chart(approach: Approach) -> Any:
-    """With the Earth's surface, and such other landmarks as are in range."""
-    distance = np.maximum(approach.distance, EARTH_RADIUS / 10)
-    low, high = min(distance.min() / 1.05, EARTH_RADIUS / 1.5), max(distance.max() * 1.05, 1.5 * EARTH_RADIUS)
-    edges = np.geomspace(low, high, 2 * _BINS + 1)
-    edges *= EARTH_RADIUS / edges[np.searchsorted(edges, EARTH_RADIUS)]  # no bar straddles the surface
-    edges = np.r_[edges, edges[-1] ** 2 / edges[-2]]
-    share = 100 * np.histogram(distance, edges)[0] / len(distance)
-    top, km = 1.25 * share.max(), edges * AU_KM
-    colour = np.where(edges[:-1] < 0.9999 * EARTH_RADIUS, RED, GREY)
-    marks = {"Surface": EARTH_RADIUS, "Geostationary": GEOSTATIONARY_RADIUS, "Moon": LUNAR_DISTANCE, "1 au": 1.0}
-    shown = [
-        (at * AU_KM, top * (1 - 0.08 * (k % 2)), f" {name}") for k, (name, at) in enumerate(marks.items()) if at < high
-    ]
-    bars = (km[:-1], 0 * share, km[1:], share, colour)
-    return styled(
-        hv.Rectangles(bars, ["left", "bottom", "right", "top"], "colour").opts(color="colour", line_color=None)
-        * hv.Spikes([(at, top) for at, *_ in shown], "left", "bottom").opts(color=INK, line_dash="dashed")
-        * hv.Labels(shown, ["left", "bottom"], "name").opts(
-            text_color=INK, text_font_size="11px", text_align="left", text_baseline="top"
-        ),
-        CHART_HEIGHT,
-        logx=True,
-        xlabel="Distance from the Earth's centre (km)",
-        ylabel="Share of orbits (%)",
-        xlim=(km[0], km[-1] * (km[-1] / km[0]) ** 0.05),
-        ylim=(0, top),
-    )
+class TargetPlane(Canvas):
+    """To scale, in Earth radii."""
+
+    WIDENESS = 1.6
+
+    def __init__(self) -> None:
+        size = {"frame_width": round(self.WIDENESS * 230), "frame_height": 230}
+        super().__init__("target plane", "ξ (Earth radii)", "ζ (Earth radii)", zoom=True, **size)
+        self.layer("misses", Scatter(fill_color=GREY, line_color=None, size=3, fill_alpha=0.6))
+        self.layer("earth", Patch(fill_color=BLUE, line_color=BLUE, fill_alpha=0.2, line_width=2))
+        self.layer("hits", Scatter(line_color=RED, size=5, line_alpha=0.6, marker="x"))
+        turn = np.linspace(0, 2 * np.pi, 91)
+        self.fill("earth", np.column_stack([np.cos(turn), np.sin(turn)]))
+
+    def draw(self, hits: Floats, misses: Floats, reach: float) -> None:
+        """Out to `reach` above and below the Earth's centre."""
+        side = reach / EARTH_RADIUS
+        self.fill("hits", hits / EARTH_RADIUS)
+        self.fill("misses", misses / EARTH_RADIUS)
+        self.frame((-self.WIDENESS * side, self.WIDENESS * side), (-side, side))
+
+
+class ApproachChart(Canvas):
+    """The chance of coming within each distance. At the surface, it is the chance of a hit."""
+
+    def __init__(self) -> None:
+        labels = "Distance from the Earth's centre", "Chance of coming this near (%)"
+        super().__init__("approach", *labels, height=290, x_axis_type="log")
+        self.layer("chance", Patch(fill_color=BLUE, line_color=BLUE, fill_alpha=0.25, line_width=1.5))
+        self.figure.xaxis[0].update(ticker=list(_LANDMARKS_KM), major_label_overrides=_LANDMARKS_KM)
+        self.figure.xgrid[0].ticker = self.figure.xaxis[0].ticker
+
+    def draw(self, approach: Approach) -> None:
+        shares = np.linspace(0, 1, 201)
+        km = AU_KM * np.maximum(np.quantile(approach.distance, shares), EARTH_RADIUS)
+        low, high = max(EARTH_RADIUS_KM, km[0] / 10), 10 * km[-2]  # wide enough to hold two landmarks
+        self.fill("chance", np.column_stack([np.r_[low, km, 2 * high, 2 * high], 100 * np.r_[0, shares, 1, 0]]))
+        self.frame((low / 1.5, high), (0, 102))

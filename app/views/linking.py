@@ -110,7 +110,7 @@ class LinkingView(Viewer):
         self._choices: tuple[Tracklet, ...] = ()
         self._text = TextAreaInput(
             label="Paste the new observations",
-            rows=4,
+            rows=3,
             max_length=MAX_BYTES,
             sx={"& textarea": {"fontFamily": "monospace", "fontSize": 11, "whiteSpace": "pre"}},
             **WIDE,
@@ -183,7 +183,7 @@ class LinkingView(Viewer):
 
     def _show(self, found: Link, orbit: Markup) -> None:
         self._link, self._outcome.content, self._orbit.object = found, _verdict(found), orbit
-        self._details.visible, self._details[0].visible = found.fit is not None, found.linked
+        self._details.visible, self._details.objects[0].visible = found.fit is not None, found.linked
         if found.fit:
             title = "Residuals" if found.linked else "Residuals of the best orbit that was found"
             self._stations.object = heading(title) + _by_station(found, found.fit)

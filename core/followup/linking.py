@@ -56,7 +56,9 @@ class Link:
             return []
         weak = int(self.new.sum() - self.new[self.rejected].sum()) == 1
         became = self.after.verdict == "earth-bound" and (self.before.earth_bound_probability or 0.0) < 0.5
+        old = ", ".join(str(row + 1) for row in self.rejected if not self.new[row])
         doubts = {
+            f"It rests on rejecting no. {old} of the old arc: check that measurement before you trust it.": bool(old),
             "One position shows no motion, so another object could fit by chance: get a second.": weak,
             "They fit together only as an Earth satellite, which the first arc did not favour.": became,
         }
@@ -156,6 +158,20 @@ def _least_squares_alone(tracklet: Tracklet, weights: Weights, used: Mask) -> fl
     return best.sum_squares if best else 0.0
 
 
+def _strain(tracklet: Tracklet, weights: Weights, groups: list[Mask], used: Mask, together: float) -> float:
+    """How much worse one orbit fits than an orbit for each group, in chi^2."""
+    apart = convenient = 0.0
+    for group in groups:
+        apart += (kept := _least_squares_alone(tracklet, weights, group & used))
+        # A position that suited its own group, and was rejected only to suit the other, counts against the link.
+        if rejected := int((group & ~used).sum()):
+            convenient += max(0.0, rejected * OUTLIER_CHI2 - (_least_squares_alone(tracklet, weights, group) - kept))
+    # Sigmas that are too small inflate every chi^2 alike, and must not part what belongs together.
+    freedom = sum(max(0, 2 * int((group & used).sum()) - 6) for group in groups)
+    inflation = max(1.0, apart / freedom) if freedom >= used.sum() else 1.0
+    return max(0.0, together - apart) / inflation + convenient
+
+
 def link(before: Assessment, more: Tracklet) -> Link:
     """Fit an assessed arc and new observations together. Raises `InputError` if there is nothing to try."""
     tracklet, new, repeats = _merged(before.tracklet, more)
@@ -168,10 +184,7 @@ def link(before: Assessment, more: Tracklet) -> Link:
     refusal = "No orbit at all passes through both the old and the new positions."
     if best:
         fit = Fit.of(best.state, arc, tracklet, weights)
-        apart = sum(_least_squares_alone(tracklet, weights, group & used) for group in groups)
-        # Sigmas that are too small inflate every chi^2 alike, and must not part what belongs together.
-        freedom = sum(max(0, 2 * int((group & used).sum()) - 6) for group in groups)
-        strain = max(0.0, best.sum_squares - apart) / (max(1.0, apart / freedom) if freedom >= len(arc) else 1.0)
+        strain = _strain(tracklet, weights, groups, used, best.sum_squares)
         refusal = _refusal(fit, strain)
     after = None if refusal else assess(tracklet, before.settings)
     if after and after.verdict == "no-fit":
@@ -185,7 +198,7 @@ def _refusal(fit: Fit, strain: float) -> str:
     if strain > LINK_CHI2:
         return (
             f"One orbit through both fits worse than one for each, by {strain:,.0f} in χ², where the same object "
-            f"would give under {LINK_CHI2:.0f}."
+            f"would give under {LINK_CHI2:.0f}. Check the times and the station too."
         )
     return ""
 

@@ -45,6 +45,7 @@ def soonest(draws: Draws, start: Utc) -> list[Window]:
         altitude = sky.altitude_deg(lines)
         seen = (altitude > LOW_ALTITUDE_DEG) & sunlit
         good = (seen.mean(axis=0) >= 0.5) & (sky.sun_altitude_deg < DARK_SUN_DEG)
+        good &= np.r_[good[1:], False] | np.r_[False, good[:-1]]  # a single instant is of no use
         if good.any():
             first = int(good.argmax())
             last = first + int(np.argmin(np.r_[good[first:], False])) - 1

@@ -18,7 +18,7 @@ from shortarc.core.followup.pointing import Camera
 from shortarc.core.followup.prediction import checked_tdb, swarm_of
 from shortarc.core.followup.sites import DARK_SUN_DEG, LOW_ALTITUDE_DEG, Sky, Station
 from shortarc.core.hazard.assessment import Assessment
-from shortarc.core.hazard.corridor import entries
+from shortarc.core.hazard.corridor import corridor_of
 from shortarc.core.hazard.draws import Draws
 
 ENTRY_KM = 100.0  # where a meteor begins to glow
@@ -26,7 +26,7 @@ MOST_ROWS = 150  # of one ephemeris
 _SCAN_MINUTES = 10  # under the time that a body at 20 km/s takes to cross the Earth's shadow
 _SCAN_ORBITS = 500
 _SHORTEST_MINUTES = 180  # so that a start just before dawn still shows where the object goes
-_UNIX_EPOCH_MJD = 40_587
+UNIX_EPOCH_MJD = 40_587
 _FITS = ("Its 95% region outgrows your field", "Its 95% region fits your field again")
 _DARK = ("Dawn: twilight is too bright", "Dusk: the sky is dark enough")
 _DOWN = ("", "Half of its orbits have come down")
@@ -34,7 +34,7 @@ _DOWN = ("", "Half of its orbits have come down")
 
 def now() -> Utc:
     day, seconds = divmod(time.time(), DAY_S)
-    return Utc(_UNIX_EPOCH_MJD + int(day), seconds)
+    return Utc(UNIX_EPOCH_MJD + int(day), seconds)
 
 
 def read_time(text: str) -> Utc:
@@ -93,10 +93,10 @@ def _changes(cloud: Cloud, camera: Camera) -> list[tuple[int, str]]:
 
 
 def _entry_events(assessment: Assessment) -> list[Event]:
-    impactors = swarm_of(assessment).impactors
-    if impactors is None:
+    corridor = corridor_of(assessment, ENTRY_KM)
+    if corridor is None:
         return []
-    window = entries(impactors, assessment.evidence.manifold.arc.horizon_mjd, ENTRY_KM).window_mjd
+    window = corridor.window_mjd
     if (window[2] - window[0]) * DAY_MINUTES < 2:
         return [Event(window[1], "If it hits, it enters the atmosphere")]
     marks = ("start of the 95% window", "median time", "end of the 95% window")

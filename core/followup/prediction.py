@@ -17,7 +17,7 @@ from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.corridor import impactors_of
 from shortarc.core.hazard.draws import Draws, draw
 
-_ORBITS, _IMPACTORS = 2000, 1000  # a chance is then good to one or two points
+_ORBITS = 2000  # a chance is then good to one or two points
 _FARTHEST_DAYS = 366.0  # a short arc says nothing further off; a satellite gets only `HORIZON_DAYS`, for its many turns
 
 
@@ -34,7 +34,7 @@ _swarms: WeakKeyDictionary[Assessment, Swarm] = WeakKeyDictionary()
 
 def swarm_of(assessment: Assessment) -> Swarm:
     if assessment not in _swarms:
-        _swarms[assessment] = Swarm(draw(assessment, _ORBITS), impactors_of(assessment, _IMPACTORS))
+        _swarms[assessment] = Swarm(draw(assessment, _ORBITS), impactors_of(assessment))
     return _swarms[assessment]
 
 

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import erfa
 import numpy as np
 
-from shortarc.core.constants import AU_KM, AU_PER_DAY_KM_S, DAY_S, GM_EARTH, Floats
+from shortarc.core.constants import AU_KM, AU_PER_DAY_KM_S, DAY_S, EARTH_RADIUS_KM, GM_EARTH, Floats
 from shortarc.core.dynamics.observers import EARTH_SPIN, celestial_to_terrestrial
 from shortarc.core.dynamics.propagation import encounters
-from shortarc.core.dynamics.sky import ASSUMED_ALBEDO, diameter_m, sky_axes
+from shortarc.core.dynamics.sky import ASSUMED_ALBEDO, diameter_m, sky_axes, unit_vectors
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.errors import InputError
 from shortarc.core.hazard.assessment import ATMOSPHERE_KM, Assessment
@@ -21,7 +22,8 @@ CENTRAL_95 = (0.025, 0.5, 0.975)
 ALBEDO_RANGE = (0.04, 0.45)  # from carbonaceous to basaltic bodies
 DENSITY_KG_M3 = 2600.0  # the value that JPL's Sentry assumes
 _KILOTON_J = 4.184e12
-_SUMMARY_DRAWS = 400  # stratified, so the window then holds 95% to within about a point
+_IMPACTORS = 600  # the window then holds 95% to within about a point, for a few tens of milliseconds
+_SMOOTHING = 0.25  # of the corridor's spread: enough to even out the noise of so many entries
 _LONGEST_DESCENT = 200 / DAY_S  # days: a parabolic graze takes 160 s to fall 120 km
 _HALVINGS = 16  # of that time, to 3 ms
 
@@ -50,6 +52,26 @@ class Corridor:
         mean = np.angle(np.exp(1j * np.radians(self.longitude_deg)).mean(), deg=True)
         longitude = wrapped_deg(mean + np.median(wrapped_deg(self.longitude_deg - mean)))
         return float(np.median(self.latitude_deg)), float(longitude)
+
+    @property
+    def radius_95_km(self) -> float:
+        """The distance over the ground from the median place that holds 95% of the entries."""
+        latitude, longitude = np.radians(self.place_deg)
+        chords = np.linalg.norm(self._verticals - unit_vectors(longitude, latitude), axis=1)
+        return float(2 * EARTH_RADIUS_KM * np.arcsin(min(1.0, np.quantile(chords, 0.95) / 2)))
+
+    @property
+    def _verticals(self) -> Floats:
+        return unit_vectors(np.radians(self.longitude_deg), np.radians(self.latitude_deg))
+
+    @property
+    def likelier(self) -> Floats:
+        """For each entry, the share of them that lie where the corridor is denser: 0 at its likeliest place."""
+        places = self._verticals - self._verticals.mean(axis=0)
+        squares = (places**2).sum(axis=1)
+        apart = squares[:, None] + squares - 2 * places @ places.T
+        density = np.exp(-apart / (2 * _SMOOTHING**2 * squares.mean() + 1e-30)).sum(axis=1)
+        return np.argsort(np.argsort(-density)) / len(density)
 
     @property
     def energy_kt(self) -> Floats:
@@ -117,14 +139,19 @@ def entries(impactors: Draws, horizon_mjd: float, height_km: float = HEIGHT_KM) 
     )
 
 
-def impactors_of(assessment: Assessment, count: int) -> Draws | None:
-    """Orbits that hit, or None if those are too improbable to raise a flag."""
-    return draw(assessment, count, impactors=True) if assessment.impact_flag else None
+_drawn: WeakKeyDictionary[Assessment, Draws | None] = WeakKeyDictionary()
 
 
-def corridor_of(assessment: Assessment, count: int = _SUMMARY_DRAWS, height_km: float = HEIGHT_KM) -> Corridor | None:
-    """The corridor, or None if no impactor is probable enough to raise a flag. The same input gives the same one."""
-    impactors = impactors_of(assessment, count)
+def impactors_of(assessment: Assessment) -> Draws | None:
+    """Orbits that hit, or None if those are too improbable to raise a flag. The page and the JSON share these."""
+    if assessment not in _drawn:
+        _drawn[assessment] = draw(assessment, _IMPACTORS, impactors=True) if assessment.impact_flag else None
+    return _drawn[assessment]
+
+
+def corridor_of(assessment: Assessment, height_km: float = HEIGHT_KM) -> Corridor | None:
+    """None if no impactor is probable enough to raise a flag. The same input always gives the same corridor."""
+    impactors = impactors_of(assessment)
     return entries(impactors, assessment.evidence.manifold.arc.horizon_mjd, height_km) if impactors else None
 
 
@@ -141,5 +168,6 @@ def impact_summary(assessment: Assessment) -> dict[str, Any] | None:
         "time_high": high,
         "latitude_deg": latitude,
         "longitude_deg": longitude,
+        "radius_95_km": corridor.radius_95_km,
         "height_km": corridor.height_km,
     }

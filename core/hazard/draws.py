@@ -71,6 +71,8 @@ def draw(assessment: Assessment, count: int, *, impactors: bool = False, seed: i
     columns = integrate_columns(manifold, places, assessment.settings.prior, least, _NODES)
     pool = Orbits(columns.orbits, manifold.epoch_mjd, columns.mass(least) / proposal[columns.column])
     pool = pool if wanted(pool).sum() > 0 else integral.orbits  # a sliver can fall between the fresh columns
+    if impactors:  # strata in order of time make the impact window almost free of sampling noise
+        pool = pool.where(np.argsort(pool.encounter_mjd, kind="stable"))
     mass = wanted(pool)
     chosen = pool.records[np.searchsorted(np.cumsum(mass) / mass.sum(), _stratified(rng, count) * (1 - 1e-12))]
     points = np.column_stack([chosen["rho"], chosen["rho_dot"] + chosen["width"] * (rng.random(count) - 0.5)])

@@ -1,0 +1,134 @@
+"""Whether 95% means 95%: simulated true orbits, drawn from the samples' own densities, observed and assessed again.
+
+Each new set of observations is assessed in two ways.
+
+- `pooled` with the real ones. The truth was drawn given those, so by Bayes' rule exact code covers it exactly 95% of
+  the time. This tests the regions, and sets the exit status.
+- `afresh`, alone. No theorem holds: the samples are mostly impactors, so their truths lie much nearer than the
+  paper's prior expects, and noise that hides an arc's curvature lets that prior win. This measures the prior.
+"""
+
+import argparse
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from shortarc.core import assess, sample
+from shortarc.core.constants import ARCSEC
+from shortarc.core.dynamics.observers import ground_states
+from shortarc.core.dynamics.propagation import Fate, encounters
+from shortarc.core.dynamics.sky import angles, lines_of_sight, sky_axes
+from shortarc.core.dynamics.timescales import to_utc
+from shortarc.core.followup.cloud import ARCMIN
+from shortarc.core.followup.pointing import Camera, mosaic
+from shortarc.core.followup.prediction import predict
+from shortarc.core.followup.sites import Station, separation
+from shortarc.core.hazard.corridor import corridor_of, entries
+from shortarc.core.hazard.draws import Draws
+
+IMPACTORS = ("2008TC3", "2014AA", "2018LA", "2023CX1", "P10vxCt", "P10vxCtR", "2012DA14")
+EVERY = (*IMPACTORS, "2020CD3", "Hektor", "SimDistant", "SimGaia")
+TRUTHS, SEED, LATER_DAYS = 550, 2018, 3 / 24
+ACCEPTED = (0.92, 0.98)
+
+
+def truths(assessment, count, rng, *, impactors):
+    """From the converged integral itself, so as not to share the code that draws the product's orbits."""
+    manifold, orbits = assessment.evidence.manifold, assessment.evidence.integral.orbits
+    satellites = assessment.verdict == "earth-bound"
+    weight = orbits.probability * (orbits.earth_bound == satellites) * (orbits.hits | (not impactors))
+    rows = rng.choice(len(orbits), 2 * count, p=weight / weight.sum())
+    points = np.column_stack([orbits.rho[rows], orbits.rho_dot[rows]])
+    states = manifold.scatter(points, rng.standard_normal((len(rows), 4)))[1]
+    if impactors:
+        states = states[encounters(states, manifold.epoch_mjd, manifold.arc.horizon_mjd).fate == Fate.HITS_EARTH]
+    return states[:count]
+
+
+def observed_again(assessment, state, rng, way):
+    """The same times, stations and covariances, with new noise."""
+    arc = assessment.evidence.manifold.arc
+    axes = sky_axes(*angles(lines_of_sight(state[None], arc.epoch_mjd, arc.mjd_tdb, arc.observers)[0]))
+    noise = np.einsum("nij,nj->ni", np.linalg.cholesky(arc.covariance), rng.standard_normal((len(arc), 2)))
+    directions = axes[:, 0] + np.einsum("ni,nij->nj", noise, axes[:, 1:])
+    # Two measurements with one covariance are the same evidence as their mean with half of it.
+    directions, shrink = (directions + arc.axes[:, 0], 0.5**0.5) if way == "pooled" else (directions, 1.0)
+    ra, dec = np.degrees(angles(directions))
+    sigmas = np.sqrt(arc.covariance.diagonal(axis1=1, axis2=2))
+    seen = tuple(
+        replace(
+            assessment.tracklet.observations[row],
+            ra_deg=ra[k],
+            dec_deg=dec[k],
+            sigma_arcsec=tuple(shrink * sigmas[k] / ARCSEC),
+            correlation=arc.covariance[k, 0, 1] / sigmas[k].prod(),
+        )
+        for k, row in enumerate(arc.rows)
+    )
+    tracklet = replace(assessment.tracklet, observations=seen, simulated=True)
+    return assess(tracklet, replace(assessment.settings, debias=False))
+
+
+def on_the_sky(assessment, state, rng, way):
+    """Whether the 95% circle holds the truth; whether a mosaic of small fields does; and the chance it claimed."""
+    arc, station = assessment.evidence.manifold.arc, Station.last_of(assessment.tracklet)
+    later = arc.mjd_tdb[-1:] + LATER_DAYS
+    true = lines_of_sight(state[None], arc.epoch_mjd, later, ground_states(station.site, later)[:, :3])[0]
+    if np.isnan(true).any():
+        return None  # it has come down, and the region is for an object still in flight
+    cloud = predict(observed_again(assessment, state, rng, way), station, to_utc(later[0])).all
+    if cloud is None or not cloud.present[0]:
+        return False, False, 0.0
+    radius = cloud.radius_arcmin()[0]
+    side = float(np.clip(radius / 4, 0.5, 1200))
+    camera, sunlit = Camera(side, side, 30.0), replace(cloud, shadowed=np.zeros_like(cloud.shadowed))
+    fields = mosaic(camera, sunlit, None)
+    caught = camera.holds(np.array([field.centre for field in fields]), true).any()
+    return separation(cloud.centre[0], true[0]) < radius * ARCMIN, caught, fields[-1].chance / (1 - cloud.fallen[0])
+
+
+def in_the_window(assessment, state, rng, way):
+    arc, unknown = assessment.evidence.manifold.arc, np.full(1, np.nan)
+    true = entries(Draws(state[None], arc.epoch_mjd, unknown, unknown, unknown), arc.horizon_mjd).mjd_tdb[0]
+    corridor = corridor_of(observed_again(assessment, state, rng, way))
+    return (corridor is not None and corridor.window_mjd[0] <= true <= corridor.window_mjd[2], corridor is not None)
+
+
+def run(trial, names, count, way, *, impactors):
+    rng, results = np.random.default_rng(SEED), []
+    for name in names:
+        case = sample(name)
+        assessment = assess(case.tracklet, case.settings)
+        states = truths(assessment, -(-count // len(names)), rng, impactors=impactors)
+        found = [result for state in states if (result := trial(assessment, state, rng, way))]
+        print(f"  {name:10} {sum(result[0] for result in found):3} of {len(found)}", flush=True)
+        results += found
+    return np.array(results, dtype=float)
+
+
+def coverages(way, count):
+    print(f"The 95% sky region three hours after the last observation, {way} (simulated):")
+    sky = run(on_the_sky, EVERY, count, way, impactors=False)
+    held, caught, claimed = sky.mean(axis=0)
+    print(f"It held the truth {held:.1%} of {len(sky)} times. Mosaics claimed {claimed:.1%} and caught {caught:.1%}.")
+    print(f"The 95% impact window of true orbits that hit, {way} (simulated):")
+    windows = run(in_the_window, IMPACTORS, count, way, impactors=True)
+    given = windows[windows[:, 1] > 0, 0]
+    print(f"It held the truth {given.mean():.1%} of {len(given)} times; {len(windows) - len(given)} more got flag 0.")
+    return held, given.mean()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--truths", type=int, default=TRUTHS)
+    parser.add_argument("--pooled-only", action="store_true")
+    arguments = parser.parse_args()
+    pooled = coverages("pooled", arguments.truths)
+    if not arguments.pooled_only:
+        coverages("afresh", arguments.truths)
+    return int(not all(ACCEPTED[0] <= share <= ACCEPTED[1] for share in pooled))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,59 @@
+"""The Impact and Follow-up tabs each open within 1 s: from the click until every chart has been painted."""
+
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.browser.driver import Dashboard, chromium, server
+
+LIMIT_S = 1.0
+SAMPLES = ("2008TC3", "2018LA", "P10vxCt", "Hektor")
+REPEATS = 3
+# Timed inside the page, so that Playwright's polling adds nothing. `answer` is when the first chart shows.
+_OPEN = """async (title) => {
+  const all = (root, selector) => [...root.querySelectorAll("*")].flatMap((node) =>
+    [...(node.matches(selector) ? [node] : []), ...(node.shadowRoot ? all(node.shadowRoot, selector) : [])])
+  const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+  const tab = all(document, "[role=tab]").find((node) => node.textContent === title)
+  const name = `tab-${title.toLowerCase()}`, start = performance.now()
+  const body = (state) => [...Bokeh.documents[0].all_models].find((model) =>
+    model.css_classes?.includes?.(name) && state.some((word) => model.css_classes.includes(word)))
+  const painted = (model) => Bokeh.index.find_one(model)?.has_finished()
+  tab.click()
+  let answer = null
+  while (performance.now() - start < 60000) {
+    await frame()
+    const shown = body(["current", "ready"])
+    const charts = shown ? [...shown.references()].filter((model) => model.type === "Figure") : []
+    if (charts.length && charts.some(painted)) answer ??= performance.now() - start
+    if (body(["ready"]) && charts.length && charts.every(painted)) return [answer, performance.now() - start]
+  }
+  throw new Error(`${title} did not open`)
+}"""
+
+
+def opening_s(browser, url, sample, title):
+    """On a new page, so that nothing has been drawn or cached for it."""
+    page = Dashboard(browser, url).open(f"?sample={sample}")
+    page.page.wait_for_timeout(1500)  # as a reader would, which lets the cautious probability finish
+    times = [ms / 1000 for ms in page.page.evaluate(_OPEN, title)]
+    page.close()
+    return times
+
+
+def main(samples):
+    slowest = 0.0
+    with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as (url, _), chromium() as browser:
+        for sample in samples:
+            for title in ("Impact", "Follow-up"):
+                runs = [opening_s(browser, url, sample, title) for _ in range(REPEATS)]
+                first, whole = (statistics.median(times) for times in zip(*runs, strict=True))
+                slowest = max(slowest, whole)
+                print(f"{sample:8} {title:9} first chart {first:.2f} s, complete {whole:.2f} s", flush=True)
+    print(f"Slowest median of {REPEATS}: {slowest:.2f} s (limit {LIMIT_S:g} s)")
+    return int(slowest > LIMIT_S)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:] or SAMPLES))

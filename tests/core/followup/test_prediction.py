@@ -1,0 +1,197 @@
+import csv
+import io
+import math
+from dataclasses import replace
+from functools import cache
+
+import erfa
+import numpy as np
+import pytest
+
+from shortarc.core import InputError, Settings, assess, read, sample
+from shortarc.core.astrometry.observations import Utc
+from shortarc.core.astrometry.stations import geodetic_site
+from shortarc.core.constants import DAY_MINUTES, GM_SUN
+from shortarc.core.dynamics.elements import Conics
+from shortarc.core.dynamics.sky import sky_axes, unit_vectors
+from shortarc.core.dynamics.timescales import to_tdb
+from shortarc.core.followup.cloud import ARCMIN
+from shortarc.core.followup.network import FOLLOW_UP_CODES, soonest
+from shortarc.core.followup.night import Night, default_time, minutes_after, read_time
+from shortarc.core.followup.phrases import dec_text, ra_text
+from shortarc.core.followup.pointing import Camera, mosaic, obstacles
+from shortarc.core.followup.prediction import predict, swarm_of
+from shortarc.core.followup.sites import Sky, Station, separation
+from shortarc.core.followup.tables import ephemeris_columns, ephemeris_csv, orbits_csv
+from tests.support import external
+
+
+@cache
+def assessed(name, first=None):
+    """As the sample opens; or its first observations, with the default weights."""
+    case = sample(name)
+    if first is None:
+        return assess(case.tracklet, case.settings)
+    seen = tuple(replace(o, included=True, sigma_arcsec=None) for o in case.tracklet.observations[:first])
+    return assess(replace(case.tracklet, observations=seen), Settings())
+
+
+def next_position_is_inside(assessment, tracklet, station):
+    seen = next(o for o in tracklet.observations if o.station == station)
+    cloud, real = predict(assessment, station, seen.utc).all, unit_vectors(*np.radians([seen.ra_deg, seen.dec_deg]))
+    assert separation(cloud.centre[0], real) < cloud.radius_arcmin(0.99)[0] * ARCMIN
+    # A circle is generous to a thin cloud, so it must also lie on the cloud: no lonelier than its loneliest 1%.
+    orbits = cloud.directions[0][cloud.in_flight[0]]
+    fifth_nearest = np.sort(np.linalg.norm(orbits[:500, None] - orbits, axis=2), axis=1)[:, 5]
+    assert np.sort(np.linalg.norm(orbits - real, axis=1))[4] < np.quantile(fifth_nearest, 0.99)
+
+
+@pytest.mark.parametrize(("name", "first", "station"), [("2018LA", 4, "I52"), ("2023CX1", 3, "L01")])
+def test_the_next_station_found_it_inside_the_99_percent_region(name, first, station):
+    next_position_is_inside(assessed(name, first), sample(name).tracklet, station)
+
+
+def test_854_found_2008_tc3_inside_the_99_percent_region():
+    tracklet = read(external("impactors/2008TC3.obs")).tracklet()
+    next_position_is_inside(assess(tracklet.first(4)), tracklet, "854")
+
+
+def test_the_prediction_at_an_observation_is_that_observation():
+    seen = sample("2018LA").tracklet.observations[5]
+    found = predict(assessed("2018LA"), "i52", seen.utc).summary()["all"]
+    assert (found["ra_deg"], found["dec_deg"]) == pytest.approx((seen.ra_deg, seen.dec_deg), abs=1 / 3600)
+    assert found["v_mag"] == pytest.approx(17.8, abs=0.4)
+
+
+def test_rate_and_angle_are_those_of_the_positions():
+    assessment, utc = assessed("2018LA", 17), read_time("2018-06-02T15:00")
+    before, at, after = (predict(assessment, "Q55", minutes_after(utc, m)).summary()["all"] for m in (-0.5, 0, 0.5))
+    ends = np.radians([before["ra_deg"], before["dec_deg"], after["ra_deg"], after["dec_deg"]])
+    assert at["rate_arcsec_per_min"] == pytest.approx(3600 * math.degrees(erfa.seps(*ends)), rel=0.002)
+    assert at["position_angle_deg"] == pytest.approx(math.degrees(erfa.pas(*ends)) % 360, abs=0.1)
+
+
+def test_altitudes_and_the_moon_against_the_eclipse_of_2024():
+    """Totality at Dallas (32.78 N, 96.80 W), with the Sun 64.6 degrees high."""
+    sky = Sky.over(Station("XXX", geodetic_site(-96.80, 32.78, 130)), to_tdb([read_time("2024-04-08T18:42:39")]))
+    assert sky.sun_altitude_deg[0] == pytest.approx(64.6, abs=0.2)
+    assert separation(sky.sun, sky.moon)[0] < 1.5 * ARCMIN
+    assert sky.moon_lit[0] < 1e-4
+
+
+def test_what_has_come_down_has_no_position():
+    summary = predict(assessed("2018LA"), "E10", read_time("2018-06-02T20:00")).summary()
+    assert summary["impactors"] is None
+    assert summary["all"]["fallen_probability"] == pytest.approx(0.447, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("station", "time", "cause"),
+    [
+        ("ZZZ9", "2018-06-02T12:00", "Unknown station"),
+        ("250", "2018-06-02T12:00", "no fixed place"),
+        ("G96", "2030-01-01T00:00", "more than 366 days"),
+        ("G96", "03/04/2018 12:00", "year first"),
+        ("G96", "tonight", "not a UTC date"),
+    ],
+)
+def test_bad_requests_name_their_cause(station, time, cause):
+    with pytest.raises(InputError, match=cause):
+        predict(assessed("2018LA"), station, read_time(time))
+
+
+def test_the_default_time_is_now_only_for_fresh_data():
+    assessment = assessed("2018LA")  # its last position is at 09:33:42
+    assert default_time(assessment).iso(0) == "2018-06-02T10:34:00Z"
+    assert default_time(assessment, read_time("2018-06-03T01:02:03")).iso(0) == "2018-06-03T01:03:00Z"
+
+
+def test_each_event_of_the_night_shows_in_its_ephemeris():
+    assessment, start = assessed("2018LA", 17), read_time("2018-06-02T14:20")
+    night = Night.of(assessment, Station.of("E10"), start, Camera(1, 1))
+    cloud = night.ephemeris(1)
+    columns = ephemeris_columns(cloud)
+
+    def around(words, key):
+        (when,) = (event.mjd_tdb for event in night.events if words in event.text)
+        row = round((when - cloud.sky.mjd_tdb[0]) * DAY_MINUTES)
+        return columns[key][row - 1], columns[key][row + 1]
+
+    assert around("sinks below 20", "altitude_deg")[0] > 20 > around("sinks below 20", "altitude_deg")[1]
+    assert around("It sets", "altitude_deg")[0] > 0 > around("It sets", "altitude_deg")[1]
+    assert around("enters the atmosphere", "fallen_probability") == (0, 1)
+    assert 0.45 < around("outgrows", "radius_95_arcmin")[1] < 0.75
+    assert night.minutes == 150
+
+
+def test_2008_tc3_enters_the_shadow_when_it_was_seen_to():
+    """It faded out between 01:45 and 01:50."""
+    assessment = assess(read(external("impactors/2008TC3.obs")).tracklet().first(100))
+    night = Night.of(assessment, Station.of("J75"), read_time("2008-10-06T22:00"), Camera())
+    (when,) = (event.mjd_tdb for event in night.events if "enters the Earth's shadow" in event.text)
+    assert to_tdb([read_time("2008-10-07T01:44")]) < when < to_tdb([read_time("2008-10-07T01:52")])
+
+
+def test_a_mosaic_claims_what_it_covers_and_follows_its_aim():
+    found = predict(assessed("2008TC3"), "D90", read_time("2008-10-06T14:00"))
+    camera = Camera(20, 10, 25)
+    for_all, for_impactors = (mosaic(camera, found.all, found.impactors, for_impactors=aim) for aim in (False, True))
+    covered = np.zeros(found.all.in_flight.shape[1], dtype=bool)
+    for field in for_all:
+        _, east, north = sky_axes(*np.radians(field.position_deg)) @ found.all.directions[0].T / ARCMIN
+        covered |= (np.abs(east) < 10) & (np.abs(north) < 5)
+        assert field.chance == pytest.approx(covered.mean(), abs=0.03)
+    assert for_all[0].chance > 0.6 > 0.1 > for_impactors[0].chance
+    assert for_impactors[0].chance_if_impactor > 0.25 > 0.02 > for_all[0].chance_if_impactor
+
+
+def test_the_limiting_magnitude_and_the_horizon_count():
+    found = predict(assessed("2018LA"), "I52", read_time("2018-06-02T10:00"))
+    v_mag = found.summary()["all"]["v_mag"]
+    chances = [mosaic(Camera(20, 20, v_mag + more), found.all, None)[0].chance for more in (-3, 0, 3)]
+    assert chances == pytest.approx([0, 0.5, 1], abs=0.03)
+    assert obstacles(found.all) == []
+    assert obstacles(predict(assessed("2018LA"), "L01", found.utc).all) == ["below the horizon", "daylight"]
+
+
+@pytest.mark.parametrize(("field", "limit"), [("", "21"), ("0", "21"), ("nan", "21"), ("1x2x3", "21"), ("20", "faint")])
+def test_a_bad_camera_is_refused(field, limit):
+    assert Camera.read("30 × 20′", "19.5") == Camera(30, 20, 19.5)
+    with pytest.raises(InputError, match=r"field|magnitude"):
+        Camera.read(field, limit)
+
+
+def test_the_soonest_stations_agree_with_their_own_predictions():
+    assessment, start = assessed("2018LA"), read_time("2018-06-02T10:34")
+    windows = soonest(swarm_of(assessment).all, start)
+    assert {windows[0].station.code, windows[1].station.code} == {"T12", "F65"}  # ATLAS did catch it from Hawaii
+    assert len(windows) < len(FOLLOW_UP_CODES) / 2
+    later = next(window for window in windows if window.station.code == "D35")
+    there = predict(assessment, "D35", minutes_after(start, (later.first_mjd - windows[0].first_mjd) * DAY_MINUTES))
+    assert -13.5 < there.summary()["sun_altitude_deg"] < -12
+    assert there.summary()["all"]["altitude_deg"] == pytest.approx(later.altitude_deg, abs=0.5)
+
+
+def test_exported_orbits_carry_the_impact_probability_and_their_own_elements():
+    assessment = assessed("2012DA14")
+    rows = list(csv.DictReader(io.StringIO(orbits_csv(assessment))))
+    weights, hits = (np.array([float(row[key]) for row in rows]) for key in ("weight", "hits_within_30_days"))
+    assert (weights.sum(), weights @ hits) == pytest.approx((1, assessment.impact_probability))
+    state = np.array([[float(value) for key, value in rows[-1].items() if key[0] in "xyzv"]])
+    assert Conics.of(state, GM_SUN).e[0] == pytest.approx(float(rows[-1]["e"]))
+    assert rows[0]["frame"] == "ICRF heliocentric"
+
+
+def test_an_exported_ephemeris_is_safe_and_says_that_it_is_simulated():
+    assessment = assess(replace(sample("SimGaia").tracklet, name='=1+1,"x"'))
+    station = Station.last_of(assessment.tracklet)
+    cloud = Night.of(assessment, station, Utc(57_751, 80_000), Camera()).ephemeris(60)
+    first, second, *_ = csv.DictReader(io.StringIO(ephemeris_csv(assessment, station, cloud)))
+    assert (first["object"], first["data"], first["station"]) == ('\'=1+1,"x"', "simulated", "500")
+    assert (first["altitude_deg"], second["time_utc"]) == ("", "2016-12-29T23:00:00Z")
+
+
+def test_coordinates_carry_when_they_round_up():
+    assert [ra_text(359.99999), ra_text(14.99999), dec_text(-0.5), dec_text(9.99999)] == [
+        "00 00 00.0", "01 00 00.0", "-00 30 00", "+10 00 00",
+    ]  # fmt: skip
