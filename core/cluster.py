@@ -1,5 +1,6 @@
 """A batch on a Dask cluster. Dask repeats the work of a worker that dies, so the results are those of one process."""
 
+import logging
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from importlib.metadata import version
@@ -30,6 +31,8 @@ def assess_on_cluster(
         import distributed
     except ImportError:
         raise ShortarcError("A cluster needs Dask: install shortarc with its extra, as shortarc[cluster].") from None
+    for name in ("distributed", "distributed.client"):  # which would log each failure as a traceback, as well
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client: Any = distributed.Client(scheduler, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
