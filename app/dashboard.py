@@ -4,6 +4,7 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
+import param
 from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 from bokeh.themes import Theme
@@ -85,7 +86,7 @@ def build() -> Page:
         pn.state.curdoc.theme = Theme(json={"attrs": {"Legend": {"label_text_font_size": "12px"}}})
         pn.state.curdoc.js_on_event(ConnectionLost, CustomJS(code=_DISCONNECTED))
     logo = files("shortarc.assets") / "logo.svg"
-    return Page(
+    page = Page(
         title="shortarc",
         logo=str(logo),
         favicon=str(logo),
@@ -97,3 +98,6 @@ def build() -> Page:
         theme_config=_THEME,
         sx=_PAGE_STYLE,
     )
+    with param.edit_constant(page):
+        page.busy = False  # Material ties this to the server's own state, which would keep every closed page alive
+    return page
