@@ -21,6 +21,7 @@ class Canvas:
             **({"width": None, "height": None} if "frame_width" in options else {"sizing_mode": "stretch_width"}),
             "tools": "box_zoom,reset" if zoom else "",
             "toolbar_location": "right" if zoom else None,
+            "min_border_right": 20,
             "x_range": Range1d(1, 10),
             "y_range": Range1d(1, 10),
         }

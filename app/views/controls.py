@@ -6,10 +6,11 @@ from typing import Any
 import param
 from markupsafe import Markup
 from panel.custom import JSComponent
-from panel_material_ui.widgets import RadioButtonGroup
+from panel_material_ui.widgets import RadioButtonGroup, TextAreaInput
 
 from shortarc.app.store import Store
-from shortarc.app.views.parts import STYLESHEET
+from shortarc.app.views.parts import STYLESHEET, WIDE
+from shortarc.core.astrometry.reading import MAX_BYTES
 
 HEADER_BUTTON = {"color": "#fff", "fontSize": 14, "&.Mui-disabled": {"color": "rgba(255, 255, 255, 0.4)"}}
 COMPACT = {"& .MuiToggleButton-root": {"padding": "2px 9px", "textTransform": "none", "whiteSpace": "nowrap"}}
@@ -21,6 +22,12 @@ def choice(store: Store, name: str, options: dict[str, Any]) -> RadioButtonGroup
     buttons.param.watch(lambda event: event.new is None or setattr(store, name, event.new), "value")
     store.param.watch(lambda event: setattr(buttons, "value", event.new), name)
     return buttons
+
+
+def paste_box(label: str) -> TextAreaInput:
+    """For astrometry, whose columns must line up."""
+    style = {"& textarea": {"fontFamily": "monospace", "fontSize": 11, "whiteSpace": "pre"}}
+    return TextAreaInput(label=label, rows=3, max_length=MAX_BYTES, sx=style, **WIDE)
 
 
 def action(label: object, name: str, *, hint: str = "", main: bool = False) -> Markup:

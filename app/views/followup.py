@@ -1,6 +1,7 @@
 """The Follow-up tab: where to point, and whether what was found there is the same object."""
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -25,6 +26,13 @@ from shortarc.core.followup.sites import Station
 from shortarc.core.followup.tables import ephemeris_csv, orbits_csv
 from shortarc.core.wording import span_text
 
+_STEP_MINUTES = 30
+_SLIDER: dict[str, Any] = {
+    "size": "small",
+    "sizing_mode": "stretch_width",
+    "margin": (0, 24),
+    "css_classes": ["time-slider"],
+}
 _NO_FIT = "No orbit fits, so there is no position to predict. Mend the observations, or link new ones."
 
 
@@ -47,7 +55,6 @@ class _Plan:
     camera: Camera
     impactors: bool
     night: Night
-    ephemeris: Cloud
 
     def moment(self, minutes: int) -> _Moment:
         minutes = min(minutes, self.night.minutes)
@@ -67,6 +74,40 @@ def _field(label: str, width: int, value: str = "") -> TextInput:
     return TextInput(label=label, value=value, width=width, size="small", margin=(12, 6, 4, 8), max_length=60)
 
 
+class _Tables:
+    """What lies under the first screen: the ephemeris, the exports and the other stations."""
+
+    def __init__(self, on_step: Callable[..., object]) -> None:
+        self.step = _buttons({f"{minutes} min": minutes for minutes in (1, 10, _STEP_MINUTES, 60)}, _STEP_MINUTES)
+        self.step.param.watch(on_step, "value")
+        self._ephemeris, self._stations = html_pane(css_classes=["ephemeris"]), html_pane(css_classes=["stations"])
+        self._writers: dict[str, Callable[[], str]] = {}
+        downloads = [
+            FileDownload(
+                label=label,
+                filename=f"{name}.csv",
+                callback=lambda name=name: io.BytesIO(self._writers[name]().encode()),
+                size="small",
+                variant="outlined",
+                margin=(10, 6, 4, 6),
+            )
+            for label, name in (("Ephemeris CSV", "ephemeris"), ("Sample orbits CSV", "orbits"))
+        ]
+        title = html_pane(heading("Ephemeris"), sizing_mode="fixed", width=90)
+        bar = pn.FlexBox(title, self.step, *downloads, align_items="center", sizing_mode="stretch_width")
+        self.layout = pn.Column(bar, self._ephemeris, self._stations, sizing_mode="stretch_width", margin=0)
+
+    def draw(self, plan: _Plan, ephemeris: Cloud, windows: list[Window]) -> None:
+        self._ephemeris.object = parts.ephemeris(ephemeris)
+        self._stations.object = parts.stations(windows, ephemeris.sky.mjd_tdb[0])
+        self._writers = {
+            "ephemeris": partial(
+                ephemeris_csv, plan.assessment, plan.night.station, ephemeris, impactors=plan.impactors
+            ),
+            "orbits": partial(orbits_csv, plan.assessment),
+        }
+
+
 class FollowUpTab(Tab):
     title = "Follow-up"
 
@@ -79,56 +120,27 @@ class FollowUpTab(Tab):
         self._size = _field("Field (′)", 90, f"{usual.width_arcmin:g} x {usual.height_arcmin:g}")
         self._limit = _field("Limit (V)", 80, f"{usual.limiting_mag:g}")
         self._aim = _buttons({"All orbits": False, "Impactors": True}, False)
-        self._step = _buttons({f"{minutes} min": minutes for minutes in (1, 10, 30, 60)}, 30)
         inputs = (self._station, self._start, self._size, self._limit, self._aim)
-        for control in (*inputs, self._step):
+        for control in inputs:
             control.param.watch(lambda _: self._quiet or self.recompute(), "value")
         self._inputs = pn.FlexBox(*inputs, margin=0, styles={"width": "auto"}, align_items="center")
         self._mode = _buttons({"Where to point": False, "Link new observations": True}, False)
         self._mode.param.watch(self._switch, "value")
-        self._status, self._results = html_pane(notice("Following the orbits…")), self._build_results()
+        self._status, self._first_screen = html_pane(notice("Following the orbits…")), self._build_first_screen()
+        self._tables: _Tables | None = None
         self._planning = pn.Column(self._status, sizing_mode="stretch_width", margin=0)
         self._linking = pn.Column(sizing_mode="stretch_width", margin=0, visible=False)
         bar = pn.FlexBox(self._mode, self._inputs, align_items="center", min_height=56, sizing_mode="stretch_width")
         return pn.Column(bar, self._planning, self._linking, sizing_mode="stretch_width", margin=0)
 
-    def _build_results(self) -> pn.Column:
-        self._slider = IntSlider(
-            label="Minutes into the night",
-            start=0,
-            end=60,
-            show_value=False,
-            size="small",
-            sizing_mode="stretch_width",
-            margin=(0, 24),
-        )
-        self._slider.param.update(css_classes=["time-slider"])
+    def _build_first_screen(self) -> Viewable:
+        self._slider = IntSlider(label="Minutes into the night", start=0, end=60, show_value=False, **_SLIDER)
         self._slider.param.watch(self._slide, "value")
-        self._sky, self._moment = (
-            parts.SkyChart(),
-            html_pane(css_classes=["moment"]),
-        )
+        self._sky, self._moment = parts.SkyChart(), html_pane(css_classes=["moment"])
         self._pointing, self._events = html_pane(css_classes=["pointing"]), html_pane(css_classes=["events"])
-        self._ephemeris, self._stations = html_pane(css_classes=["ephemeris"]), html_pane(css_classes=["stations"])
-        downloads = [
-            FileDownload(
-                label=label,
-                filename=f"{name}.csv",
-                callback=lambda write=write: io.BytesIO(write(self._plan).encode()),
-                size="small",
-                variant="outlined",
-                margin=(4, 6),
-            )
-            for label, name, write in (
-                ("Ephemeris CSV", "ephemeris", _ephemeris_text),
-                ("Sample orbits CSV", "orbits", lambda plan: orbits_csv(plan.assessment)),
-            )
-        ]
-        upper = columns([self._moment, self._slider, self._sky.pane], [self._pointing, self._events], basis_px=520)
-        upper.objects[0].styles = {"flex": "0 1 490px", "min-width": "0"}
-        title = html_pane(heading("Ephemeris"), sizing_mode="fixed", width=90)
-        bar = pn.FlexBox(title, self._step, *downloads, align_items="center", sizing_mode="stretch_width")
-        return pn.Column(upper, bar, self._ephemeris, self._stations, sizing_mode="stretch_width", margin=0)
+        layout = columns([self._moment, self._slider, self._sky.pane], [self._pointing, self._events], basis_px=520)
+        layout.objects[0].styles = {"flex": "0 1 490px", "min-width": "0"}
+        return layout
 
     def _switch(self, event: Any) -> None:
         if event.new and not self._linking.objects:
@@ -154,34 +166,42 @@ class FollowUpTab(Tab):
         self._sliding.cancel()
         await self.job.on_page(self._suggest, assessment)
         station, start = Station.of(self._station.value, assessment.tracklet), read_time(self._start.value)
-        camera, step = Camera.read(self._size.value, self._limit.value), self._step.value or 30
-        impactors, minutes = bool(self._aim.value), self._slider.value
+        camera, impactors = Camera.read(self._size.value, self._limit.value), bool(self._aim.value)
+        minutes, step = self._slider.value, (self._tables and self._tables.step.value) or _STEP_MINUTES
 
-        def work() -> tuple[_Plan, _Moment, list[Window]] | None:
+        def planned() -> _Plan | None:
             aimed = impactors and swarm_of(assessment).impactors is not None
             night = Night.of(assessment, station, start, camera, impactors=aimed)
-            if night is None:
-                return None
-            plan = _Plan(assessment, camera, aimed, night, night.ephemeris(step))
-            return plan, plan.moment(minutes), soonest(night.draws, start)
+            return _Plan(assessment, camera, aimed, night) if night else None
 
-        await self.job.on_page(self._show, await self.job.in_thread(work))
+        if (plan := await self.job.in_thread(planned)) is None:
+            await self.job.on_page(self._show_no_fit)
+            return
+        await self.job.on_page(self._show_plan, plan, await self.job.in_thread(plan.moment, minutes))
+        ephemeris = await self.job.in_thread(plan.night.ephemeris, step)
+        await self.job.on_page(
+            self._show_tables, plan, ephemeris, await self.job.in_thread(soonest, plan.night.draws, start)
+        )
 
-    def _show(self, found: tuple[_Plan, _Moment, list[Window]] | None) -> None:
-        self._plan = None
-        if found:
-            plan, moment, windows = found
-            first = plan.ephemeris.sky.mjd_tdb[0]
-            self._events.object, self._stations.object = parts.events(plan.night, first), parts.stations(windows, first)
-            self._ephemeris.object = parts.ephemeris(plan.ephemeris)
-            self._slider.param.update(value=moment.minutes, end=max(plan.night.minutes, 1))
-            self._plan = plan
-            self._show_moment(moment)
-        else:
-            self._status.object = notice(_NO_FIT, "warning")
-        # Filled first: on the page, each change would lay it out again.
-        if self._planning.objects != (wanted := [self._results if found else self._status]):
-            self._planning.objects = wanted
+    def _show_no_fit(self) -> None:
+        self._plan, self._status.object, self._planning.objects = None, notice(_NO_FIT, "warning"), [self._status]
+
+    def _show_plan(self, plan: _Plan, moment: _Moment) -> None:
+        """A part is filled before it joins the page, where each change would lay it out again."""
+        self._sliding.cancel()
+        self._plan, self._events.object = None, parts.events(plan.night)
+        self._slider.param.update(value=moment.minutes, end=max(plan.night.minutes, 1))
+        self._plan = plan
+        self._show_moment(moment)
+        if self._status in self._planning.objects:
+            self._planning.objects = [self._first_screen]
+            self.mark("current")
+
+    def _show_tables(self, plan: _Plan, ephemeris: Cloud, windows: list[Window]) -> None:
+        self._tables = self._tables or _Tables(self.recompute)
+        self._tables.draw(plan, ephemeris, windows)
+        if len(self._planning.objects) == 1:
+            self._planning.append(self._tables.layout)
 
     def _slide(self, event: Any) -> None:
         async def work(plan: _Plan) -> None:
@@ -197,7 +217,3 @@ class FollowUpTab(Tab):
         self._moment.object = heading(when, f"From {prediction.station.label}. {key}Boxes: your fields, if in view.")
         self._pointing.object = parts.pointing(prediction, moment.target, moment.camera, moment.fields)
         self._sky.draw(prediction, moment.target, moment.camera, moment.fields)
-
-
-def _ephemeris_text(plan: _Plan) -> str:
-    return ephemeris_csv(plan.assessment, plan.night.station, plan.ephemeris, impactors=plan.impactors)

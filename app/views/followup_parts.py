@@ -8,11 +8,21 @@ from shortarc.app.views.canvas import Canvas
 from shortarc.app.views.charts import BLUE, GREY, RED
 from shortarc.app.views.parts import heading, notice, table, term
 from shortarc.core.constants import Floats
+from shortarc.core.dynamics.timescales import to_tdb
 from shortarc.core.followup.cloud import ARCMIN, Cloud, chart_offsets
 from shortarc.core.followup.network import FOLLOW_UP_CODES, Window
 from shortarc.core.followup.night import MOST_ROWS, Night
-from shortarc.core.followup.phrases import UNKNOWN, angle_text, clock_text, dec_text, figure_text, fixed_text, ra_text
-from shortarc.core.followup.pointing import Camera, Field, obstacles
+from shortarc.core.followup.phrases import (
+    UNKNOWN,
+    angle_text,
+    clock_text,
+    dec_text,
+    figure_text,
+    fixed_text,
+    obstacle_text,
+    ra_text,
+)
+from shortarc.core.followup.pointing import TWILIGHT, Camera, Field, obstacles
 from shortarc.core.followup.prediction import Prediction
 from shortarc.core.followup.sites import DARK_SUN_DEG, LOW_ALTITUDE_DEG
 from shortarc.core.followup.tables import ephemeris_columns
@@ -68,7 +78,7 @@ class SkyChart(Canvas):
             if np.ptp(np.vstack(shown), axis=0).max() > _CLOSE_UP * min(camera.width_arcmin, camera.height_arcmin):
                 shown += boxes
             low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
-            (x, y), (wide, tall) = (low + high) / 2, 0.58 * ((high - low) / _FRAME).max() * np.array(_FRAME)
+            (x, y), (wide, tall) = (low + high) / 2, 0.66 * ((high - low) / _FRAME).max() * np.array(_FRAME)
             self.frame((x + wide, x - wide), (y - tall, y + tall))
 
 
@@ -111,10 +121,10 @@ def pointing(prediction: Prediction, target: Cloud, camera: Camera, fields: list
         text += notice(f"{share_text(target.fallen[0])} of these orbits have come down: this is where the rest are.")
     v_mag, blocked = target.figures()["v_mag"][0], obstacles(target)
     if blocked:
-        text += notice(f"Not observable from {prediction.station.code} at this time: {', '.join(blocked)}.", "warning")
+        text += notice(obstacle_text(blocked, f" from {prediction.station.code} at this time"), "warning")
     elif v_mag > camera.limiting_mag:
         text += notice(f"At V {v_mag:.1f} it is fainter than your limit of {camera.limiting_mag:g}.", "warning")
-    caption = "Chances add up from field to field, and allow for brightness but not for trailing or moonlight."
+    caption = "Chances add up from field to field, and allow for brightness but not for trailing or a bright sky."
     if not np.isfinite(v_mag):
         caption = "Chances add up from field to field. There are no magnitudes, so it is taken to be bright enough."
     header = ["Field", _RA, _DEC, term("Chance to catch it", "Over all its orbits")]
@@ -123,14 +133,20 @@ def pointing(prediction: Prediction, target: Cloud, camera: Camera, fields: list
     for number, field in enumerate(fields, 1):
         (ra, dec), chances = field.position_deg, (field.chance, field.chance_if_impactor)[: len(header) - 3]
         rows.append(
-            [number, ra_text(ra), dec_text(dec), *("none from here" if blocked else _chance(c) for c in chances)]
+            [
+                number,
+                ra_text(ra),
+                dec_text(dec),
+                *("none from here" if set(blocked) - {TWILIGHT} else _chance(c) for c in chances),
+            ]
         )
     return (
         text + heading("Best pointing" if len(fields) == 1 else "Best mosaic") + table(header, rows) + _caption(caption)
     )
 
 
-def events(night: Night, start_mjd: float) -> Markup:
+def events(night: Night) -> Markup:
+    start_mjd = float(to_tdb([night.start])[0])
     title = heading(f"This night at {night.station.code} (UTC)")
     if not night.events:
         return title + _caption("Nothing changes: it does not rise, set, enter the shadow or outgrow your field.")

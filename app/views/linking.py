@@ -8,15 +8,14 @@ import numpy as np
 import panel as pn
 from markupsafe import Markup
 from panel.viewable import Viewable, Viewer
-from panel_material_ui.widgets import Button, FileInput, TextAreaInput
+from panel_material_ui.widgets import Button, FileInput
 
 from shortarc.app.jobs import Job
 from shortarc.app.store import Store
 from shortarc.app.views.charts import BLUE, GREEN, GREY, MAGENTA, ORANGE, RED, chart_pane, styled
-from shortarc.app.views.controls import Actions, action
+from shortarc.app.views.controls import Actions, action, paste_box
 from shortarc.app.views.parts import WIDE, columns, heading, html_pane, notice, table, term
 from shortarc.core import Assessment, InputError, Tracklet
-from shortarc.core.astrometry.reading import MAX_BYTES
 from shortarc.core.constants import AU_KM
 from shortarc.core.followup.linking import Link, link, orbit_ranges
 from shortarc.core.followup.phrases import figure_text, interval_text
@@ -108,13 +107,7 @@ class LinkingView(Viewer):
         self._store, self._job = store, Job(self._refuse)
         self._link: Link | None = None
         self._choices: tuple[Tracklet, ...] = ()
-        self._text = TextAreaInput(
-            label="Paste the new observations",
-            rows=3,
-            max_length=MAX_BYTES,
-            sx={"& textarea": {"fontFamily": "monospace", "fontSize": 11, "whiteSpace": "pre"}},
-            **WIDE,
-        )
+        self._text = paste_box("Paste the new observations")
         self._try = Button(
             label="Link pasted text", on_click=lambda _: self._read(self._text.value_input or self._text.value), **WIDE
         )

@@ -6,15 +6,14 @@ from typing import Any
 import panel as pn
 from markupsafe import Markup
 from panel.viewable import Viewable, Viewer
-from panel_material_ui.widgets import Button, FileInput, Select, TextAreaInput, TextInput
+from panel_material_ui.widgets import Button, FileInput, Select, TextInput
 
 from shortarc.app.jobs import Job
 from shortarc.app.store import Store
-from shortarc.app.views.controls import Actions, action
+from shortarc.app.views.controls import Actions, action, paste_box
 from shortarc.app.views.parts import WIDE, html_pane, notice
 from shortarc.core import InputError, ReadOptions
 from shortarc.core.astrometry.options import AmbiguousInput
-from shortarc.core.astrometry.reading import MAX_BYTES
 from shortarc.core.errors import ArcTooLong
 from shortarc.core.loading import Loaded, load
 from shortarc.core.ranging.arc import LONGEST_ARC_DAYS, within_days
@@ -50,13 +49,7 @@ class Loader(Viewer):
         self._sample = Select(label="Sample", options={**titles, _OWN: ""}, **WIDE)
         self._story, self._report = html_pane(margin=(0, 10)), html_pane(margin=(0, 10))
         self._upload = FileInput(label="Upload astrometry or a case", variant="outlined", **WIDE)
-        self._text = TextAreaInput(
-            label="Or paste it here",
-            rows=3,
-            max_length=MAX_BYTES,
-            sx={"& textarea": {"fontFamily": "monospace", "fontSize": 11, "whiteSpace": "pre"}},
-            **WIDE,
-        )
+        self._text = paste_box("Or paste it here")
         self._load = Button(
             label="Load pasted text",
             variant="outlined",

@@ -5,7 +5,7 @@ import math
 from shortarc.core.constants import AU_KM, Floats
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.followup.cloud import Cloud
-from shortarc.core.followup.pointing import obstacles
+from shortarc.core.followup.pointing import TWILIGHT, obstacles
 from shortarc.core.followup.prediction import Prediction
 from shortarc.core.wording import arc_text, headline, printable, share_text
 
@@ -71,6 +71,10 @@ def clock_text(mjd_tdb: float, *, seconds: bool = False, after_mjd: float | None
     return text if after_mjd is None else text.removeprefix(clock_text(after_mjd, seconds=seconds)[:11])
 
 
+def obstacle_text(reasons: list[str], where: str = "") -> str:
+    return f"{'Hard to observe' if reasons == [TWILIGHT] else 'Not observable'}{where}: {', '.join(reasons)}."
+
+
 def _cloud_lines(title: str, cloud: Cloud) -> list[str]:
     at = {key: float(values[0]) for key, values in cloud.figures().items()}
     if not cloud.present[0]:
@@ -86,7 +90,7 @@ def _cloud_lines(title: str, cloud: Cloud) -> list[str]:
     if at["fallen_probability"] >= 0.005:
         lines.append(f"  {share_text(at['fallen_probability'])} have come down by then; this is where the rest are.")
     if reasons := obstacles(cloud):
-        lines.append(f"  Not observable: {', '.join(reasons)}.")
+        lines.append(f"  {obstacle_text(reasons)}")
     return lines
 
 

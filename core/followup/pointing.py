@@ -17,6 +17,7 @@ LIMIT_RANGE_MAG = (5.0, 30.0)
 MOST_FIELDS = 6  # a longer mosaic takes so long that the cloud has moved
 MAGNITUDE_SCATTER = 0.4  # of the brightness about its prediction: survey photometry, and the body's rotation
 _ENOUGH, _WORTH_A_FIELD = 0.99, 0.01  # of the chance that there is to be had
+TWILIGHT = "bright twilight"  # the one obstacle that a bright object can overcome
 _CANDIDATES = 150  # centres tried for each field
 
 
@@ -135,7 +136,7 @@ def obstacles(cloud: Cloud, index: int = 0) -> list[str]:
     reasons = {
         "below the horizon": cloud.altitude_deg[index] < 0,
         "daylight": sun > 0,
-        "bright twilight": 0 >= sun > DARK_SUN_DEG,
+        TWILIGHT: 0 >= sun > DARK_SUN_DEG,
         "in the Earth's shadow": cloud.in_shadow[index] > 0.5,
     }
     return [reason for reason, holds in reasons.items() if holds]
