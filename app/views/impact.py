@@ -35,13 +35,15 @@ def _entry_facts(assessment: Assessment, corridor: Corridor) -> Markup:
     (first, median, last), (latitude, longitude) = corridor.window_mjd, corridor.place_deg
     fine, size = (last - first) * DAY_MINUTES < 20, size_m(corridor.h_mag)
     window = f"{clock_text(first, seconds=fine)} to {clock_text(last, seconds=fine, after_mjd=first)}"
+    one_day = clock_text(first)[:10] == clock_text(last)[:10]
+    middle = clock_text(median, seconds=fine, after_mjd=first if one_day else None)
     place = f"{abs(latitude):.1f}° {'NS'[latitude < 0]}, {abs(longitude):.1f}° {'EW'[longitude < 0]}"
     speed, angle = np.quantile([corridor.speed_km_s, corridor.angle_deg], CENTRAL_95, axis=1).T
     night = is_night(corridor.mjd_tdb, corridor.longitude_deg, corridor.latitude_deg).mean()
     figures = [
         (term("Impact probability", "Within 30 days. The other figures hold only if it hits"), headline(assessment)),
         (term("If it hits: 95% window (UTC)", "The central 95% of the times of entry"), window),
-        (term("Median time", "Half of the impacts come earlier"), clock_text(median, seconds=fine, after_mjd=first)),
+        (term("Median time", "Half of the impacts come earlier"), middle),
         (term("Median place", "The median latitude and longitude: on a wide corridor, only its middle"), place),
         (term("95% within", "Of the median place, over the ground"), f"{figure_text(corridor.radius_95_km)} km"),
         (term("Speed", "At entry, relative to the ground: the central 95%"), range_text(speed, " km/s", 3)),
@@ -68,7 +70,8 @@ def _entry_facts(assessment: Assessment, corridor: Corridor) -> Markup:
 
 def _virtual_impactors(assessment: Assessment, corridor: Corridor) -> Markup:
     found = assessment.evidence.virtual_impactors
-    whole = len(found) == 1  # then the corridor's median is its own, and is resolved more finely
+    # The corridor's median is resolved more finely, and is that of a virtual impactor that holds nearly all of it.
+    whole = found[0].probability > 0.98 * sum(each.probability for each in found)
     error = (assessment.impact_probability_error or 0.0) / (assessment.impact_probability or 1.0)
     header = [
         term("Virtual impactor", "A connected set of orbits that hit"),
@@ -80,7 +83,7 @@ def _virtual_impactors(assessment: Assessment, corridor: Corridor) -> Markup:
         (
             str(number),
             probability_text(each.probability, error * each.probability),
-            clock_text(corridor.window_mjd[1]) if whole else f"about {clock_text(each.mjd_tdb)}",
+            clock_text(corridor.window_mjd[1]) if whole and number == 1 else f"≈{clock_text(each.mjd_tdb)}",
             "agrees" if each.confirmed else "disagrees",
         )
         for number, each in enumerate(found[:_LISTED], 1)
