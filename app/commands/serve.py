@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import gc
 import os
 import signal
 import sys
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from shortarc.app.dashboard import build
 
+    gc.freeze()  # or each full collection walks every imported library, and stalls the page for a quarter of a second
     address, port = arguments.address, arguments.port
     if not 0 < port < 65_536:
         raise InputError(f"The port must be from 1 to 65535, not {port}.")

@@ -1,5 +1,6 @@
 """The Follow-up tab: where to point, and whether what was found there is the same object."""
 
+import asyncio
 import io
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -126,21 +127,24 @@ class FollowUpTab(Tab):
         self._inputs = pn.FlexBox(*inputs, margin=0, styles={"width": "auto"}, align_items="center")
         self._mode = _buttons({"Where to point": False, "Link new observations": True}, False)
         self._mode.param.watch(self._switch, "value")
-        self._status, self._first_screen = html_pane(notice("Following the orbits…")), self._build_first_screen()
+        self._status, self._first_screen = html_pane(notice("Following the orbits…")), pn.FlexBox()
+        self._slider = IntSlider(label="Minutes into the night", start=0, end=60, show_value=False, **_SLIDER)
+        self._slider.param.watch(self._slide, "value")
         self._tables: _Tables | None = None
         self._planning = pn.Column(self._status, sizing_mode="stretch_width", margin=0)
         self._linking = pn.Column(sizing_mode="stretch_width", margin=0, visible=False)
         bar = pn.FlexBox(self._mode, self._inputs, align_items="center", min_height=56, sizing_mode="stretch_width")
         return pn.Column(bar, self._planning, self._linking, sizing_mode="stretch_width", margin=0)
 
-    def _build_first_screen(self) -> Viewable:
-        self._slider = IntSlider(label="Minutes into the night", start=0, end=60, show_value=False, **_SLIDER)
-        self._slider.param.watch(self._slide, "value")
+    def _build_first_screen(self) -> None:
+        """Once, while the orbits are being drawn on the other cores."""
+        if self._first_screen.objects:
+            return
         self._sky, self._moment = parts.SkyChart(), html_pane(css_classes=["moment"])
         self._pointing, self._events = html_pane(css_classes=["pointing"]), html_pane(css_classes=["events"])
         layout = columns([self._moment, self._slider, self._sky.pane], [self._pointing, self._events], basis_px=520)
         layout.objects[0].styles = {"flex": "0 1 490px", "min-width": "0"}
-        return layout
+        self._first_screen = layout
 
     def _switch(self, event: Any) -> None:
         if event.new and not self._linking.objects:
@@ -174,7 +178,8 @@ class FollowUpTab(Tab):
             night = Night.of(assessment, station, start, camera, impactors=aimed)
             return _Plan(assessment, camera, aimed, night) if night else None
 
-        if (plan := await self.job.in_thread(planned)) is None:
+        plan, _ = await asyncio.gather(self.job.in_thread(planned), self.job.on_page(self._build_first_screen))
+        if plan is None:
             await self.job.on_page(self._show_no_fit)
             return
         await self.job.on_page(self._show_plan, plan, await self.job.in_thread(plan.moment, minutes))
