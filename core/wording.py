@@ -130,7 +130,7 @@ def scrutiny_text(assessment: Assessment, cautious: Cautious) -> str:
     if not decisive:
         lowest = min((found for _, found in pairs), key=lambda found: found.impact_probability or 0.0)
         return (
-            f"The alarm survives doubt about any one position: whichever is down-weighted, the probability stays at "
+            f"The alarm survives doubt about any one position: whichever is down-weighted, it stays at about "
             f"{trial_text(lowest)} or more. New positions will tell more than remeasuring."
         )
     suspects = sorted(decisive, key=lambda row: -chance[row])

@@ -1,6 +1,6 @@
 """The assessment of one tracklet: its verdict, probabilities and flag, and the warnings that go with them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ FLAG_THRESHOLDS = (1e-6, 1e-3, 1e-2)  # table 2 of the paper
 EARTH_BOUND_VERDICT, EARTH_BOUND_WARNING = 0.99, 0.5
 ATMOSPHERE_KM = 120.0  # a perigee under this height is a re-entry
 _SIGNIFICANT_MINUTES = 30.0
+_PRIOR_FACTOR = 5.0  # between two priors, from which the user is told
 
 
 class Score(NamedTuple):
@@ -140,7 +141,9 @@ def _no_fit_warning(tracklet: Tracklet, weights: Weights, manifold: Manifold, fi
     text = "No admissible orbit fits"
     text += f": the best leaves a median residual of {fit.median:.1f} σ." if fit else " at all."
     text += " Likely causes: a bad position, sigmas too small, two objects mixed, or an unbound orbit."
-    free = Solution.deepest(manifold.problem, manifold.valley.free_minima)
+    if (manifold.arc.axes[:, 0] @ manifold.arc.axes[0, 0]).min() < 0:
+        text += " This arc crosses half the sky: if it spans a very close pass, assess the part after that alone."
+    free = Solution.first(manifold.problem, manifold.valley.free_works)
     if free and Fit.of(free.state, manifold.arc, tracklet, weights).acceptable:
         if free.rho < manifold.region.least_range and manifold.region.v_mag is not None:
             return f"{text} A body fainter than H = {H_MAX}, {free.rho * AU_KM:,.0f} km away, does fit."
@@ -150,7 +153,21 @@ def _no_fit_warning(tracklet: Tracklet, weights: Weights, manifold: Manifold, fi
     return f"{text} Worst positions: {_named(fit.worst(), tracklet, fit.normalised)}." if fit else text
 
 
-def _warnings(tracklet: Tracklet, evidence: Evidence, judgement: Judgement, perigee: Perigee | None) -> list[str]:
+def _prior_warning(orbits: Orbits, settings: Settings) -> list[str]:
+    """det M_mu is near 1 on a tracklet, but grows large at small ranges when few positions span many hours."""
+    uniform = replace(orbits, probability=orbits.probability / orbits.records["prior"])
+    own, other = orbits.share(orbits.hits) or 0.0, uniform.share(orbits.hits) or 0.0
+    if settings.prior != "manifold" or own <= max(FLAG_THRESHOLDS[1], _PRIOR_FACTOR * other):
+        return []
+    return [
+        "This probability rests on the paper's density more than on the data: "
+        f"a uniform prior gives about {other:.0e}. One more position would tell much more."
+    ]
+
+
+def _warnings(
+    tracklet: Tracklet, settings: Settings, evidence: Evidence, judgement: Judgement, perigee: Perigee | None
+) -> list[str]:
     fit, manifold, found = evidence.fit, evidence.manifold, []
     if judgement.verdict == "no-fit":
         found.append(_no_fit_warning(tracklet, evidence.weights, manifold, fit))
@@ -171,6 +188,8 @@ def _warnings(tracklet: Tracklet, evidence: Evidence, judgement: Judgement, peri
         )
     if judgement.verdict == "ok" and evidence.integral and not evidence.integral.converged:
         found.append("The integration stopped short of its tolerance: mind the stated error.")
+    if judgement.verdict == "ok" and evidence.integral:
+        found += _prior_warning(evidence.integral.orbits, settings)
     if doubted := sum(impactor.probability for impactor in evidence.virtual_impactors if not impactor.confirmed):
         found.append(f"REBOUND does not confirm virtual impactors with a probability of {doubted:.1e} in all.")
     if manifold.region.v_mag is None:
@@ -217,6 +236,6 @@ def conclude(
         perigee=perigee,
         n_observations=len(manifold.arc),
         arc_minutes=manifold.arc.minutes,
-        warnings=tuple(_warnings(tracklet, evidence, judgement, perigee)),
+        warnings=tuple(_warnings(tracklet, settings, evidence, judgement, perigee)),
         evidence=evidence,
     )

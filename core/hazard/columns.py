@@ -23,7 +23,9 @@ from shortarc.core.settings import PRIORS, Prior
 from shortarc.core.threads import share
 
 # A column's sums, per unit of ln(rho): the mass of each kind of orbit (indexed by kind), then these.
-IMPACT, EVIDENCE, LEAST_MISS = EARTH_BOUND + 1, EARTH_BOUND + 2, EARTH_BOUND + 3
+IMPACT, EVIDENCE = EARTH_BOUND + 1, EARTH_BOUND + 2
+# Then how near it comes to changing fate: its least miss above the surface, and the least depth of a peak under it.
+CLEARANCE, PEAK_DEPTH = EVIDENCE + 1, EVIDENCE + 2
 
 NODES = 20  # across a column: a Gaussian is then integrated to 1e-4
 _WINDOW_CHI2 = 38.0  # a column reaches this far up the valley's sides, which leaves out 1e-9 of its mass
@@ -31,6 +33,7 @@ _WINDOW_CHI2 = 38.0  # a column reaches this far up the valley's sides, which le
 _SLOW_PROBES = (-5.0, -3.3, -2.2, -1.5, -1.0, -0.5, 0.0, 1.0)
 _SLOW_WITHIN = 0.2  # au
 _MOST_CUTS = 14
+_DEEPEST = 400.0  # in chi^2 under the best orbit. Where nothing fits, the search can miss by more than exp can hold
 _GRAZE = 0.001 * EARTH_RADIUS  # an edge is placed to this miss distance
 _RATE, _LABEL, _MISS = range(3)  # a probe's row
 
@@ -109,18 +112,16 @@ def _insert(probes: Floats, count: int, orbit: Record) -> int:
 
 @routine
 def _hunt(task: Task, probes: Floats, count: int, work: Record, spare: Record) -> int:
-    """Look for an impactor between probes that miss: go down each dip in miss distance that might reach the Earth."""
+    """Look between probes of one fate for the other: down dips in miss distance, and up peaks in an impactor."""
     index = 1
-    while index < count - 1:
+    while index < count - 1 and count < len(probes):
         a, b, c = probes[index - 1], probes[index], probes[index + 1]
-        left, right = b[_RATE] - a[_RATE], c[_RATE] - b[_RATE]
+        left, right, side = b[_RATE] - a[_RATE], c[_RATE] - b[_RATE], math.copysign(1.0, b[_MISS] - EARTH_RADIUS)
+        before, after = side * (a[_MISS] - b[_MISS]), side * (c[_MISS] - b[_MISS])
         index += 1
-        if not (EARTH_RADIUS < b[_MISS] < min(a[_MISS], c[_MISS]) and min(left, right) > 0) or count == len(probes):
+        if not (0 < before < math.inf and 0 < after < math.inf and min(left, right) > 0):
             continue
-        if max(a[_MISS], c[_MISS]) == math.inf:
-            continue
-        steepest = max((a[_MISS] - b[_MISS]) / left, (c[_MISS] - b[_MISS]) / right)
-        if b[_MISS] - 1.5 * steepest * max(left, right) > EARTH_RADIUS:
+        if abs(b[_MISS] - EARTH_RADIUS) > 1.5 * max(before / left, after / right) * max(left, right):
             continue
         # Where the target plane is crossed along a straight line, the square of the distance is a parabola.
         up, down = (a[_MISS] ** 2 - b[_MISS] ** 2) / left, (c[_MISS] ** 2 - b[_MISS] ** 2) / right
@@ -170,14 +171,14 @@ def _apply_rule(task: Task, low: float, high: float, nodes: int, work: Record, o
 
 
 @routine
-def _column(task: Task, work: Record, probes: Floats, cuts: Floats, out: Records) -> tuple[int, float]:
-    """Fill `out` from the floor in `work`. Returns the number of orbits, and the least miss distance seen."""
+def _column(task: Task, work: Record, probes: Floats, cuts: Floats, out: Records, sums: Floats) -> int:
+    """Fill `out` from the floor in `work`, and the last two of `sums`. Returns the number of orbits."""
     setting, nodes, spare = task.problem.setting[0], len(task.rules) - 1, out[len(out) - 1]
     velocity = state_of(setting, work.attributable, work.rho, work.rho_dot)[1]
     slowest = work.rho_dot - dot(velocity, sight(setting, work.attributable)[0])
     low, high = _window(task.problem, work)
     if not low < high:
-        return 0, math.inf
+        return 0
     count, probed = _apply_rule(task, low, high, nodes, work, out, 0), 0
     for k in range(count):
         probed = _insert(probes, probed, out[k])
@@ -188,10 +189,14 @@ def _column(task: Task, work: Record, probes: Floats, cuts: Floats, out: Records
             _evaluate(task, rate, work, spare)
             probed = _insert(probes, probed, spare)
     probed = _hunt(task, probes, probed, work, spare)
-    least_miss, pieces, cuts[0] = math.inf, 1, low
     for k in range(probed):
-        least_miss = min(least_miss, probes[k, _MISS])
-        while k + 1 < probed and probes[k, _LABEL] != probes[k + 1, _LABEL] and pieces <= _MOST_CUTS:
+        miss = probes[k, _MISS]
+        sums[CLEARANCE] = min(sums[CLEARANCE], miss - EARTH_RADIUS)
+        if 0 < k < probed - 1 and max(probes[k - 1, _MISS], probes[k + 1, _MISS]) < miss < 2 * EARTH_RADIUS:
+            sums[PEAK_DEPTH] = min(sums[PEAK_DEPTH], EARTH_RADIUS - miss)
+    pieces, cuts[0] = 1, low
+    for k in range(probed - 1):
+        while probes[k, _LABEL] != probes[k + 1, _LABEL] and pieces <= _MOST_CUTS:
             cuts[pieces] = _cut(task, probes[k], probes[k + 1], work, spare)
             pieces += 1
     if pieces > 1:
@@ -199,20 +204,20 @@ def _column(task: Task, work: Record, probes: Floats, cuts: Floats, out: Records
         for k in range(pieces):
             own = min(nodes, nodes // 7 + math.ceil(nodes * (cuts[k + 1] - cuts[k]) / (high - low)))
             count = _apply_rule(task, cuts[k], cuts[k + 1], own, work, out, count)
-    return count, least_miss
+    return count
 
 
 @kernel
 def _columns(first: int, stride: int, task: Task, places: Floats, room: Room, counts: Indices, sums: Floats) -> None:
     confined, worst = len(places) > 0, task.least_sum_squares + NEGLIGIBLE_CHI2  # a literal would compile a copy
     for i in range(first, len(places), stride):
-        work, out, sums[i, LEAST_MISS] = room.works[i], room.orbits[i], math.inf
+        work, out, sums[i, CLEARANCE], sums[i, PEAK_DEPTH] = room.works[i], room.orbits[i], math.inf, math.inf
         if floor_at(task.problem, places[i, 0], places[i, 1], confined, work) < worst:
-            counts[i], sums[i, LEAST_MISS] = _column(task, work, room.probes[i], room.cuts[i], out)
+            counts[i] = _column(task, work, room.probes[i], room.cuts[i], out, sums[i])
         for k in range(counts[i]):
             orbit = out[k]
             if orbit.kind != UNFITTED:
-                area = orbit.rho * orbit.width * math.exp((task.least_sum_squares - orbit.sum_squares) / 2)
+                area = orbit.rho * orbit.width * math.exp(min(_DEEPEST, task.least_sum_squares - orbit.sum_squares) / 2)
                 sums[i, orbit.kind] += area * orbit.prior
                 sums[i, IMPACT] += area * orbit.prior if orbit.fate == HITS_EARTH else 0.0
                 sums[i, EVIDENCE] += area * orbit.volume if orbit.kind != EARTH_BOUND else 0.0
@@ -230,13 +235,13 @@ def _rules(most: int) -> Floats:
 class Columns(NamedTuple):
     """Columns at some ranges."""
 
-    sums: Floats  # (column, LEAST_MISS + 1)
+    sums: Floats  # (column, PEAK_DEPTH + 1)
     orbits: Records  # column after column, ascending in range rate
     column: Indices  # of each orbit
 
     def mass(self, least_sum_squares: float) -> Floats:
         """Each orbit's share of eq. 6, per unit of ln(rho) and not normalised."""
-        likelihood = np.exp((least_sum_squares - self.orbits["sum_squares"]) / 2)
+        likelihood = np.exp(np.minimum(_DEEPEST, least_sum_squares - self.orbits["sum_squares"]) / 2)
         return self.orbits["rho"] * self.orbits["width"] * self.orbits["prior"] * likelihood
 
 
@@ -249,7 +254,7 @@ def integrate_columns(
     room = Room(
         np.empty(n, WORK), np.empty((n, nodes + 40, 3)), np.empty((n, _MOST_CUTS + 2)), np.empty((n, longest), ORBIT)
     )
-    counts, sums = np.zeros(n, np.intp), np.zeros((n, LEAST_MISS + 1))
+    counts, sums = np.zeros(n, np.intp), np.zeros((n, PEAK_DEPTH + 1))
     share(_columns, n, task, np.column_stack([x, manifold.valley.starts(x)]), room, counts, sums)
     filled = np.flatnonzero(np.arange(longest) < counts[:, None])
     filled = filled[room.orbits.ravel()["kind"][filled] != UNFITTED]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shortarc.core.constants import EARTH_RADIUS, Floats, Indices, Mask
-from shortarc.core.hazard.columns import EVIDENCE, IMPACT, LEAST_MISS, NODES, Columns, integrate_columns
+from shortarc.core.constants import Floats, Indices, Mask
+from shortarc.core.hazard.columns import CLEARANCE, EVIDENCE, IMPACT, NODES, PEAK_DEPTH, Columns, integrate_columns
 from shortarc.core.ranging.manifold import Manifold
 from shortarc.core.ranging.orbits import EARTH_BOUND, Orbits, joined, select
 from shortarc.core.ranging.valley import FARTHEST, LEFT, NEGLIGIBLE_CHI2, RIGHT, SUM_SQUARES, X
@@ -15,6 +15,7 @@ from shortarc.core.settings import Prior
 
 _PANEL = 0.8  # in x; a panel holds five columns
 _MOST_ROUNDS = 24
+_MOST_COLUMNS = 600  # ten times the usual; only the chaotic orbits of satellites ask for more
 _MOST_SPLITS = 24  # in one round
 _SIMPSON = np.array([1.0, 4.0, 2.0, 4.0, 1.0]) / 12
 _COARSE = np.array([1.0, 0.0, 4.0, 0.0, 1.0]) / 6
@@ -62,12 +63,11 @@ def _impact_tolerance(probability: float) -> float:
     return max(1e-8, min(relative * probability, max(1e-4, 0.05 * (1 - probability))))
 
 
-def _may_hide_impactor(miss: Floats) -> Mask:
-    """The panels beside a dip in the columns' miss distances that is steep enough to reach the Earth between them."""
-    padded = np.r_[np.nan, np.where(np.isfinite(miss), miss, np.nan), np.nan]
+def _may_cross_zero(margin: Floats) -> Mask:
+    """The panels beside a dip in the columns' margins that is steep enough to reach zero between them."""
+    padded = np.r_[np.nan, np.where(np.isfinite(margin), margin, np.nan), np.nan]
     before, here, after = padded[:-2], padded[1:-1], padded[2:]
-    dip = ~(before < here) & ~(after < here) & (here > EARTH_RADIUS)
-    suspect = dip & (here - 2 * (np.fmax(before, after) - here) < EARTH_RADIUS)
+    suspect = ~(before < here) & ~(after < here) & (here > 0) & (here < 2 * (np.fmax(before, after) - here))
     return np.asarray(np.lib.stride_tricks.sliding_window_view(suspect, 5)[::4].any(axis=1))
 
 
@@ -89,9 +89,20 @@ class _Review:
     converged: bool
 
 
+def _edge_errors(panels: Floats, probability: float) -> Floats:
+    """The two rules can agree by chance where the orbits' fate changes, so a panel is also charged for that change."""
+    hits, total = panels[:, IMPACT], panels[:, :EARTH_BOUND].sum(axis=1)
+    share = hits / np.where(total > 0, total, 1.0)
+    abrupt = (np.abs(np.diff(share)) > 0.3) & (total[:, 1:] * total[:, :-1] > 0)
+    charges = [np.abs(np.diff(share)) * np.maximum(total[:, 1:], total[:, :-1]) * abrupt / 2]
+    for part, weight in ((hits, 1 - probability), (total - hits, probability)):
+        charges.append(weight * np.abs(np.diff(part)) * np.diff(part > 1e-9 * total))
+    return np.max(charges, axis=0).sum(axis=1) / 16
+
+
 def _review(x: Floats, sums: Floats, effort: float) -> _Review:
     """Estimate each panel's error, as the gap between Simpson's rule on five columns and on three."""
-    panels = np.lib.stride_tricks.sliding_window_view(sums[:, :LEAST_MISS], 5, axis=0)[::4]
+    panels = np.lib.stride_tricks.sliding_window_view(sums[:, :CLEARANCE], 5, axis=0)[::4]
     widths = np.diff(x[::4])[:, None]
     value, gap = widths * (panels @ _SIMPSON), widths * (panels @ (_SIMPSON - _COARSE))
     total, free_value, free_gap = (
@@ -110,19 +121,17 @@ def _review(x: Floats, sums: Floats, effort: float) -> _Review:
         return _Review(0.0, 0.0, split, True)
     probability = total[IMPACT] / free
     errors = np.abs(gap[:, IMPACT] - probability * free_gap) / free
-    # The two rules can agree by chance where an impactor ends, so such a panel is charged for its step.
-    hits, misses = panels[:, IMPACT], np.maximum(0.0, panels[:, :EARTH_BOUND].sum(axis=1) - panels[:, IMPACT])
-    for part, weight in ((hits, 1 - probability), (misses, probability)):
-        present = part > 1e-9 * (hits + misses)
-        steps = np.abs(np.diff(part, axis=1)) * (present[:, 1:] != present[:, :-1])
-        errors = np.maximum(errors, weight * steps.sum(axis=1) * widths[:, 0] / 16 / free)
+    errors = np.maximum(errors, _edge_errors(panels, probability) * widths[:, 0] / free)
     tolerance = _impact_tolerance(probability)
     split |= _worst(errors, tolerance / effort)
     scores = np.abs(gap[:, :EARTH_BOUND] - total[:EARTH_BOUND] / free * free_gap[:, None]).max(axis=1) / free
     split |= _worst(scores, _SCORE_TOLERANCE / effort)
     split |= _worst(np.abs(gap[:, EVIDENCE]) / total[EVIDENCE], _EVIDENCE_TOLERANCE / effort)
-    hidden = np.where(_may_hide_impactor(sums[:, LEAST_MISS]), free_value / free, 0.0)
+    hidden = np.where(_may_cross_zero(sums[:, CLEARANCE]), free_value / free, 0.0)
     split |= hidden > max(_HUNTED_MASS, 0.1 * tolerance) / effort
+    split |= _may_cross_zero(sums[:, PEAK_DEPTH]) & (
+        value[:, IMPACT] / free > tolerance / effort
+    )  # a hole in an impactor
     error = errors.sum() + _COLUMN_ERROR * min(probability, max(0.0, 1 - probability)) + 1e-8
     return _Review(float(error), float(hidden.sum()), split, bool(errors.sum() <= 3 * tolerance))
 
@@ -137,7 +146,7 @@ def integrate(manifold: Manifold, prior: Prior, effort: float = 1.0) -> Integral
     least, nodes = manifold.best.sum_squares, round(NODES * math.sqrt(effort))
     edges = _first_edges(manifold, least, _PANEL / math.sqrt(effort))
     fresh = np.interp(np.arange(4 * len(edges) - 3) / 4, np.arange(len(edges)), edges)
-    x, sums, batches = np.empty(0), np.empty((0, LEAST_MISS + 1)), []
+    x, sums, batches = np.empty(0), np.empty((0, PEAK_DEPTH + 1)), []
     for _ in range(_MOST_ROUNDS):
         batch = integrate_columns(manifold, fresh, prior, least, nodes)
         batches.append((fresh, batch))
@@ -145,7 +154,7 @@ def integrate(manifold: Manifold, prior: Prior, effort: float = 1.0) -> Integral
         x, sums = np.r_[x, fresh][order], np.vstack([sums, batch.sums])[order]
         review = _review(x, sums, effort)
         fresh = ((x[:-1] + x[1:]) / 2)[np.repeat(review.split & (np.diff(x[::4]) > 1e-11), 4)]
-        if not len(fresh):
+        if not len(fresh) or len(x) > _MOST_COLUMNS * effort:
             break
     return _gather(manifold, least, x, sums, batches, review)
 

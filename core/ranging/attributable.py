@@ -111,7 +111,7 @@ def _degree(mjd_tdb: Floats) -> int:
     return min(2, max(1, int(np.count_nonzero(np.diff(mjd_tdb) * DAY_S > 0.005))))
 
 
-def fit_track(arc: Arc, directions: Floats) -> Track:
+def fit_track(arc: Arc, directions: Floats, most_degree: int = 2) -> Track:
     """Fit `directions` (n, 3), one for each observation, with the arc's weights."""
     epoch = arc.epoch_mjd
     axes = sky_axes(*angles(arc.weight @ directions))
@@ -122,7 +122,7 @@ def fit_track(arc: Arc, directions: Floats) -> Track:
     to_own = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]).transpose(2, 0, 1)
     whitening = arc.whitening @ to_own
     span = arc.mjd_tdb[-1] - arc.mjd_tdb[0]
-    powers = np.vander((arc.mjd_tdb - epoch) / span, _degree(arc.mjd_tdb) + 1, increasing=True)
+    powers = np.vander((arc.mjd_tdb - epoch) / span, min(most_degree, _degree(arc.mjd_tdb)) + 1, increasing=True)
     design = np.einsum("nij,nk->nikj", whitening, powers).reshape(2 * len(arc), -1)
     observed = np.einsum("nij,nj->ni", whitening, offsets).ravel()
     inverse = np.linalg.pinv(design)
@@ -137,6 +137,22 @@ def fit_track(arc: Arc, directions: Floats) -> Track:
         offset_covariance=to_own.transpose(0, 2, 1) @ arc.covariance @ to_own,
         median_residual=float(np.median(np.linalg.norm(residuals, axis=1))),
     )
+
+
+def flyby_attributable(arc: Arc, observer: Floats) -> tuple[Attributable, float]:
+    """The attributable of uniform motion in a straight line past the Earth, and its range rate over its range.
+
+    A first guess for an arc that crosses much of the sky, as no polynomial can. The lines of sight fix such a motion
+    up to its scale, as the null vector of a linear system.
+    """
+    span, epoch = arc.mjd_tdb[-1] - arc.mjd_tdb[0], arc.epoch_mjd
+    times = (arc.mjd_tdb - epoch) / span
+    design = np.concatenate([arc.axes[:, 1:], times[:, None, None] * arc.axes[:, 1:]], axis=2).reshape(-1, 6)
+    r, v = np.linalg.eigh(design.T @ design)[1][:, 0].reshape(2, 3)
+    scale = np.copysign(np.linalg.norm(r), ((r + times[:, None] * v) * arc.axes[:, 0]).sum())
+    direction, velocity = r / scale, v / scale / span
+    closing = float(direction @ velocity)
+    return Attributable(epoch, direction, velocity - closing * direction, observer), closing
 
 
 def reference_station(arc: Arc) -> str:

@@ -3,6 +3,7 @@
 import math
 
 from shortarc.core.compiled import inline, routine
+from shortarc.core.constants import Floats
 from shortarc.core.dynamics.vectors import Vector, dot, load, mixed, moved, scaled, sub
 from shortarc.core.ranging.design import Problem, Record, normal_equations
 
@@ -11,6 +12,7 @@ _MOST_ITERATIONS = 12
 _LINEAR_CHI2 = 1.0
 _LINEAR_SHARE = 1e-4  # of the sum of squares, where that is larger
 _LARGEST_CORRECTION = 0.5  # rad
+_ANCHOR_REACH = 0.1  # of its range
 
 
 @inline
@@ -22,8 +24,12 @@ def _from_observer(setting: Record, seen: Record, rho: float, rho_dot: float) ->
 
 @routine
 def _guess(problem: Problem, work: Record) -> None:
-    """A first attributable: uniform motion through two of the observations."""
+    """A first attributable: uniform motion through two of the observations, or that of a flyby."""
     setting = problem.setting[0]
+    if setting.flyby:
+        for k in range(2):
+            work.attributable[k], work.attributable[2 + k] = 0.0, setting.motion[k]
+        return
     early, late = problem.observations[setting.pair[0]], problem.observations[setting.pair[1]]
     a, b = _from_observer(setting, early, work.rho, work.rho_dot), _from_observer(setting, late, work.rho, work.rho_dot)
     share = (setting.day - early.day) / (late.day - early.day)
@@ -85,19 +91,34 @@ def _correct(problem: Problem, work: Record) -> bool:
     return False
 
 
+@inline
+def _carry(attributable: Floats, slope: Floats, rho: float, rho_dot: float, work: Record) -> None:
+    """Start `work` from the orbit at another range and range rate, carried along the manifold's tangent."""
+    outward = rho * (1.0 - rho / work.rho)  # parallax goes as 1 / rho
+    for k in range(4):
+        work.attributable[k] = attributable[k] + slope[0, k] * outward + slope[1, k] * (work.rho_dot - rho_dot)
+
+
+@inline
+def near_anchor(setting: Record, rho: float) -> bool:
+    return abs(rho - setting.anchor[0]) < _ANCHOR_REACH * setting.anchor[0]
+
+
 @routine
 def fit_at(problem: Problem, rho: float, rho_dot: float, work: Record) -> bool:
     """Move `work` to the point of the manifold at this range and range rate. False if there is none.
 
-    The corrections start from the orbit that `work` held, if any, carried along the manifold's tangent.
+    The corrections start from the orbit that `work` held, if any; failing that from the anchor; then from a guess.
     """
-    warm = work.sum_squares < math.inf
-    if warm:
-        outward = work.rho * (1.0 - work.rho / rho)  # parallax goes as 1 / rho
-        for k in range(4):
-            work.attributable[k] += work.slope[0, k] * outward + work.slope[1, k] * (rho_dot - work.rho_dot)
+    setting, held = problem.setting[0], (work.rho, work.rho_dot, work.sum_squares < math.inf)
     work.rho, work.rho_dot, work.sum_squares = rho, rho_dot, math.inf
-    if warm and _correct(problem, work):
-        return True
+    if held[2]:
+        _carry(work.attributable, work.slope, held[0], held[1], work)
+        if _correct(problem, work):
+            return True
+    if near_anchor(setting, rho):
+        _carry(setting.anchor_attributable, setting.anchor_slope, setting.anchor[0], setting.anchor[1], work)
+        if _correct(problem, work):
+            return True
     _guess(problem, work)
     return _correct(problem, work)

@@ -25,7 +25,6 @@ Records = NDArray[np.void]
 
 _PLANETS_FROM_DAYS = 0.5  # from the epoch. Within that, their tides move no position by 0.001 arcsec
 _MOST_STEPS = 400  # each way: ten turns around the Earth
-_POLAR_DEC = math.radians(80.0)
 
 _OBSERVATION = np.dtype(
     [
@@ -44,10 +43,16 @@ _SETTING = np.dtype(
         ("observer", "f8", 6),
         ("earth_velocity", "f8", 3),
         ("sun", "f8", 6),
-        ("to_angles", "f8", (4, 4)),
         ("later", "i8"),  # the first observation after the epoch
         ("pair", "i8", 2),  # the two that a first guess passes through
         ("planets", "?"),
+        ("straightened", "?"),
+        ("flyby", "?"),  # whether first guesses are the central attributable itself
+        ("motion", "f8", 2),  # its rates east and north
+        ("closing", "f8"),  # and the flyby's range rate over its range
+        ("anchor", "f8", 2),  # the range and range rate of a known orbit, or zeros
+        ("anchor_attributable", "f8", 4),
+        ("anchor_slope", "f8", (2, 4)),
     ],
     align=True,
 )
@@ -74,21 +79,26 @@ class Problem(NamedTuple):
     setting: Records
     observations: Records
 
+    def straightened(self) -> "Problem":
+        """The same, with each residual a distance from the line of sight, over the range at the epoch.
 
-def _to_angles(attributable: Attributable) -> Floats:
-    """The derivative of the paper's (alpha, delta, alpha-dot, delta-dot) by our four coordinates.
+        An arc that ends just before an impact is so nonlinear in angles that no first guess lands near enough. In
+        distances it is nearly linear, and its solution is an anchor for the true problem.
+        """
+        setting = self.setting.copy()
+        setting["straightened"] = True
+        return self._replace(setting=setting)
 
-    det M_mu measures lengths in the paper's, which grow without bound at a pole; past 80 degrees they are held.
-    """
-    dec = np.clip(math.asin(np.clip(attributable.direction[2], -1, 1)), -_POLAR_DEC, _POLAR_DEC)
-    (east, north), sec, tan = attributable.axes[1:] @ attributable.motion, 1 / math.cos(dec), math.tan(dec)
-    return np.array(
-        [[sec, 0, 0, 0], [0, 1, 0, 0], [north * tan * sec, east * tan * sec, sec, 0], [-east * tan, 0, 0, 1]]
-    )
+    def anchored(self, work: Record) -> "Problem":
+        """The same, with fits near the orbit in `work` starting from it."""
+        setting = self.setting.copy()
+        setting["anchor"] = work["rho"], work["rho_dot"]
+        setting["anchor_attributable"], setting["anchor_slope"] = work["attributable"], work["slope"][:2]
+        return self._replace(setting=setting)
 
 
-def pose(arc: Arc, attributable: Attributable, ephemeris: Ephemeris) -> Problem:
-    """Pack an arc, with coordinates centred on `attributable`."""
+def pose(arc: Arc, attributable: Attributable, ephemeris: Ephemeris, closing: float | None = None) -> Problem:
+    """Pack an arc, with coordinates centred on `attributable`. `closing` comes with one from `flyby_attributable`."""
     epoch = np.array([attributable.epoch_mjd])
     observations = np.empty(len(arc), _OBSERVATION)
     observations["day"] = arc.mjd_tdb - ephemeris.start_mjd
@@ -99,19 +109,15 @@ def pose(arc: Arc, attributable: Attributable, ephemeris: Ephemeris) -> Problem:
     days = arc.mjd_tdb - epoch
     # Halfway to each end where that is possible: far enough apart for a rate, near enough for a straight line.
     early, late = np.flatnonzero(days <= days[0] / 2)[-1], np.flatnonzero(days >= days[-1] / 2)[0]
-    setting = (
-        epoch[0] - ephemeris.start_mjd,
-        arc.horizon_mjd - ephemeris.start_mjd,
-        attributable.axes.ravel(),
-        attributable.observer,
-        ephemeris.earth(epoch)[0, 3:],
-        ephemeris.sun(epoch)[0],
-        _to_angles(attributable),
-        np.searchsorted(days, 0.0),
-        (early, late) if early < late else (0, len(arc) - 1),
-        np.abs(days).max() > _PLANETS_FROM_DAYS,
-    )
-    return Problem(ephemeris.table, np.array([setting], _SETTING), observations)
+    setting = np.zeros(1, _SETTING)
+    setting["day"], setting["last_day"] = epoch - ephemeris.start_mjd, arc.horizon_mjd - ephemeris.start_mjd
+    setting["axes"], setting["observer"] = attributable.axes.ravel(), attributable.observer
+    setting["earth_velocity"], setting["sun"] = ephemeris.earth(epoch)[:, 3:], ephemeris.sun(epoch)
+    setting["later"], setting["pair"] = np.searchsorted(days, 0.0), (early, late) if early < late else (0, len(arc) - 1)
+    setting["planets"] = np.abs(days).max() > _PLANETS_FROM_DAYS
+    setting["flyby"], setting["closing"] = closing is not None, closing or 0.0
+    setting["motion"] = attributable.axes[1:] @ attributable.motion
+    return Problem(ephemeris.table, setting, observations)
 
 
 @inline
@@ -122,6 +128,16 @@ def sight(setting: Record, attributable: Floats) -> tuple[Vector, Vector, float]
     scale = 1.0 / norm(ray)
     u, drift = scaled(scale, ray), mixed(scale * attributable[2], east, scale * attributable[3], north)
     return u, moved(drift, -dot(u, drift), u), scale
+
+
+@inline
+def sight_partials(setting: Record, attributable: Floats, k: int) -> tuple[Vector, Vector]:
+    """The derivatives of the line of sight and its rate by p (k = 0) or q. The first is also the rate's by p-dot."""
+    u, u_dot, scale = sight(setting, attributable)
+    drift = mixed(attributable[2], load(setting.axes, 3), attributable[3], load(setting.axes, 6))
+    axis = load(setting.axes, 3 + 3 * k)
+    du = scaled(scale, moved(axis, -dot(u, axis), u))
+    return du, scaled(-scale, moved(mixed(dot(u, axis), u_dot, dot(u, drift), du), dot(u_dot, axis), u))
 
 
 @inline
@@ -154,15 +170,11 @@ def _set_partial(row: Floats, shift: Vector, kick: Vector, delay: float) -> None
 def state_partials(setting: Record, work: Record) -> None:
     """Fill `work.at_epoch`: the derivatives of `state_of`."""
     rho, rho_dot = work.rho, work.rho_dot
-    u, u_dot, scale = sight(setting, work.attributable)
+    u, u_dot, _ = sight(setting, work.attributable)
     velocity = _seen_state(setting, u, u_dot, rho, rho_dot)[1]
     delay, zero = rho / LIGHT_SPEED, (0.0, 0.0, 0.0)
-    east, north = load(setting.axes, 3), load(setting.axes, 6)
-    stretch = scale * dot(u, mixed(work.attributable[2], east, work.attributable[3], north))
     for k in range(2):
-        axis = load(setting.axes, 3 + 3 * k)
-        du = scaled(scale, moved(axis, -dot(u, axis), u))
-        du_dot = moved(mixed(-scale * dot(u, axis), u_dot, -stretch, du), -scale * dot(u_dot, axis), u)
+        du, du_dot = sight_partials(setting, work.attributable, k)
         _set_partial(work.at_epoch[k], scaled(rho, du), mixed(rho_dot, du, rho, du_dot), delay)
         _set_partial(work.at_epoch[2 + k], zero, scaled(rho, du), delay)
     _set_partial(work.at_epoch[4], moved(u, 1 / LIGHT_SPEED, velocity), u_dot, delay)
@@ -182,7 +194,9 @@ def _step_partials(work: Record, h: float, start: Gradient, middle: Gradient, en
 
 
 @inline
-def _add_observation(table: Floats, seen: Record, start: Node, end: Node, h: float, s: float, work: Record) -> None:
+def _add_observation(
+    table: Floats, seen: Record, start: Node, end: Node, h: float, s: float, straightened: bool, work: Record
+) -> None:
     r, v = between(start, end, h, s)
     geometric, v = sub(r, load(seen.observer, 0)), add(v, load(seen.earth_velocity, 0))
     fall = add(mixed(1 - s, start[2], s, end[2]), tabulated(table, FALL_TO_SUN_AND_MOON, seen.day))
@@ -195,6 +209,8 @@ def _add_observation(table: Floats, seen: Record, start: Node, end: Node, h: flo
     drag = 1.0 / (LIGHT_SPEED + dot(u, v))
     # The residual is stereographic, so it keeps growing all the way round the sky.
     w1, w2, outward = load(seen.whitened, 0), load(seen.whitened, 3), add(u, observed)
+    if straightened:
+        inverse, outward = 0.5 / work.rho, (0.0, 0.0, 0.0)
     xi1, xi2 = -2 * inverse * dot(w1, line), -2 * inverse * dot(w2, line)
     g1, g2 = mixed(-2 * inverse, w1, -inverse * xi1, outward), mixed(-2 * inverse, w2, -inverse * xi2, outward)
     g1, g2 = moved(g1, -drag * dot(g1, v), u), moved(g2, -drag * dot(g2, v), u)
@@ -249,7 +265,8 @@ def normal_equations(problem: Problem, work: Record) -> bool:
             end_gradient = gradient(table, day + h, end[0])
             _step_partials(work, h, start_gradient, gradient(table, day + h / 2, middle), end_gradient)
             while index != stop and (observations[index].day - day) / h <= 1.0:
-                _add_observation(table, observations[index], node, end, h, (observations[index].day - day) / h, work)
+                s = (observations[index].day - day) / h
+                _add_observation(table, observations[index], node, end, h, s, setting.straightened, work)
                 index += way
             if index != stop:
                 day, node, start_gradient = day + h, end, end_gradient

@@ -1,6 +1,7 @@
 """The Manifold Of Variations of one arc: its attributable and region, its best and nominal orbits, and its points."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,16 +15,24 @@ from shortarc.core.dynamics.ephemeris import Ephemeris
 from shortarc.core.dynamics.sky import lines_of_sight
 from shortarc.core.errors import InputError
 from shortarc.core.ranging.arc import Arc, weighted_arc
-from shortarc.core.ranging.attributable import Attributable, Curvature, Track, fit_track, reference_states
+from shortarc.core.ranging.attributable import (
+    Attributable,
+    Curvature,
+    Track,
+    fit_track,
+    flyby_attributable,
+    reference_states,
+)
 from shortarc.core.ranging.corrections import fit_at
 from shortarc.core.ranging.design import WORK, Problem, Records, pose
 from shortarc.core.ranging.orbits import ORBIT, UNFITTED, describe, propagate, select
 from shortarc.core.ranging.region import AdmissibleRegion
-from shortarc.core.ranging.valley import RATE, SUM_SQUARES, Valley, X
+from shortarc.core.ranging.valley import Valley
 from shortarc.core.settings import PRIORS, Prior
 from shortarc.core.threads import share
 
 COBWEB_SNR = 3.0
+_FLYBY_TURN = math.radians(30.0)  # on the sky, from which a straight line in space is a better guess
 _POLYNOMIAL_DAYS = 0.25  # over a longer arc the Earth's turning bends the track more than a quadratic can follow
 _POLYNOMIAL_RESIDUAL = 3.0  # sigmas, in the median
 
@@ -79,8 +88,9 @@ class Solution:
         return cls(rho, rho_dot, orbit["state"], float(orbit["sum_squares"]), normal, m[6, 4:6])
 
     @classmethod
-    def deepest(cls, problem: Problem, minima: Floats) -> "Solution | None":
-        return cls.at(problem, math.exp(minima[0, X]), minima[0, RATE]) if len(minima) else None
+    def first(cls, problem: Problem, works: Records) -> "Solution | None":
+        """The first of some minima, if there are any."""
+        return cls.at(problem.anchored(works[0]), works[0]["rho"], works[0]["rho_dot"]) if len(works) else None
 
 
 def _unconstrained(problem: Problem, start: Solution | None) -> Solution | None:
@@ -99,9 +109,9 @@ def _nominal(problem: Problem, valley: Valley, best: Solution | None, sun: Float
     """The least-squares orbit nearest the best admissible one, if it is bound to the Sun."""
     if best is None or len(problem.observations) < 3:
         return None
-    rivals = valley.free_minima[valley.free_minima[:, SUM_SQUARES] < best.sum_squares + 0.1]
-    rivals = rivals[np.argsort(np.abs(rivals[:, X] - math.log(best.rho)), kind="stable")]
-    nominal = _unconstrained(problem, Solution.deepest(problem, rivals))
+    rivals = valley.free_works[valley.free_works["sum_squares"] < best.sum_squares + 0.1]
+    rivals = rivals[np.argsort(np.abs(np.log(rivals["rho"] / best.rho)), kind="stable")]
+    nominal = _unconstrained(problem, Solution.first(problem, rivals))
     return nominal if nominal and Conics.of((nominal.state - sun)[None], GM_SUN).e[0] < 1 else None
 
 
@@ -114,6 +124,31 @@ def _attributable_of(orbit: Solution, guess: Attributable) -> Attributable:
     before, after = lines / np.linalg.norm(lines, axis=1, keepdims=True)
     direction = (before + after) / np.linalg.norm(before + after)
     return replace(guess, direction=direction, motion=(after - before) / (2 * half))
+
+
+def _attempts(arc: Arc, region: AdmissibleRegion, ephemeris: Ephemeris) -> Iterator[tuple[Problem, Valley]]:
+    """Searches for the valley from ever more careful starts. The first serves for all but long, close arcs."""
+    middles = np.array([(low + high) / 2 for low, high in region.components])
+    problems = [pose(arc, region.attributable, ephemeris)]
+    yield problems[0], Valley.find(problems[0], region.least_range, middles)
+    if (arc.axes[:, 0] @ arc.axes[0, 0]).min() < math.cos(_FLYBY_TURN):
+        attributable, closing = flyby_attributable(arc, region.attributable.observer)
+        problems.insert(0, pose(arc, attributable, ephemeris, closing))
+    for problem in problems:
+        for work in Valley.find(problem.straightened(), region.least_range, middles).free_works[:3]:
+            yield problem, Valley.find(problem.anchored(work), region.least_range, np.r_[middles, work["rho"]])
+
+
+def _search(arc: Arc, region: AdmissibleRegion, ephemeris: Ephemeris) -> tuple[Problem, Valley]:
+    """The first search that fits well, or else the best; with its problem anchored on its best orbit."""
+    tried = []
+    for problem, valley in _attempts(arc, region, ephemeris):
+        tried.append((problem, valley))
+        if valley.depth < 4 * len(arc):  # twice what honest errors leave
+            break
+    least = min(valley.depth for _, valley in tried)
+    problem, valley = next(attempt for attempt in tried if attempt[1].depth <= 1.01 * least)
+    return problem.anchored(valley.works[0]) if len(valley.works) else problem, valley
 
 
 @dataclass(frozen=True)
@@ -133,26 +168,18 @@ class Manifold:
     def of(cls, arc: Arc) -> "Manifold":
         epoch = arc.epoch_mjd
         ephemeris = Ephemeris.covering(arc.mjd_tdb[0], arc.horizon_mjd)
-        track = fit_track(arc, arc.axes[:, 0])
-        attributable = track.attributable(reference_states(arc, np.array([epoch]))[0])
-        region, problem = (
-            AdmissibleRegion.of(attributable, arc.epoch_v_mag, ephemeris),
-            pose(arc, attributable, ephemeris),
-        )
-        valley = Valley.find(problem, region.least_range, np.array([(a + b) / 2 for a, b in region.components]))
-        parallax = len(set(arc.stations)) > 1
-        if (
-            parallax
-            or arc.mjd_tdb[-1] - arc.mjd_tdb[0] > _POLYNOMIAL_DAYS
-            or track.median_residual > _POLYNOMIAL_RESIDUAL
-        ):
-            # The polynomial was only a first guess: take the attributable from the best orbit.
-            guide = Solution.deepest(problem, valley.minima) or Solution.deepest(problem, valley.free_minima)
-            if guide and np.isfinite((better := _attributable_of(guide, attributable)).motion).all():
-                # The valley does not depend on the centre of the coordinates, so it and the least range stand.
-                region, problem = replace(region, attributable=better), pose(arc, better, ephemeris)
-                track = fit_track(arc, _from_reference(arc, guide)) if parallax else track
-        best = Solution.deepest(problem, valley.minima)
+        track, parallax = fit_track(arc, arc.axes[:, 0]), len(set(arc.stations)) > 1
+        short = arc.mjd_tdb[-1] - arc.mjd_tdb[0] <= _POLYNOMIAL_DAYS
+        trusted = short and not parallax and track.median_residual <= _POLYNOMIAL_RESIDUAL
+        first_guess = track if trusted else fit_track(arc, arc.axes[:, 0], most_degree=1)  # a parabola can swing wildly
+        attributable = first_guess.attributable(reference_states(arc, np.array([epoch]))[0])
+        region = AdmissibleRegion.of(attributable, arc.epoch_v_mag, ephemeris)
+        problem, valley = _search(arc, region, ephemeris)
+        best = Solution.first(problem, valley.works)
+        guide = None if trusted else best or Solution.first(problem, valley.free_works)
+        if guide and np.isfinite((better := _attributable_of(guide, attributable)).motion).all():
+            region = replace(region, attributable=better)
+            track = fit_track(arc, _from_reference(arc, guide)) if parallax else track
         nominal = _nominal(problem, valley, best, ephemeris.sun(np.array([epoch]))[0])
         return cls(arc, ephemeris, track, region, problem, valley, best, nominal)
 

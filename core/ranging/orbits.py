@@ -8,11 +8,12 @@ import numpy as np
 from shortarc.core.compiled import inline, routine
 from shortarc.core.constants import GM_EARTH, GM_SUN, SPHERE_OF_INFLUENCE, Floats, Indices, Mask
 from shortarc.core.dynamics.propagation import HITS_EARTH, NOT_FOLLOWED, follow
-from shortarc.core.dynamics.vectors import Vector, dot, load, norm, store, sub
-from shortarc.core.ranging.design import Problem, Record, Records, state_of
+from shortarc.core.dynamics.vectors import Vector, add, dot, load, mixed, norm, store, sub
+from shortarc.core.ranging.design import Problem, Record, Records, sight, sight_partials, state_of
 from shortarc.core.settings import PRIORS
 
 _MANIFOLD, _UNIFORM = PRIORS.index("manifold"), PRIORS.index("uniform")
+_POLAR_COS = math.cos(math.radians(80.0))
 
 # The paper's four classes, then orbits that belong to none.
 NEO, MBO, DO, SO, EARTH_BOUND, UNFITTED = range(6)
@@ -49,15 +50,30 @@ def _classify(r: Vector, v: Vector) -> int:
 
 
 @inline
+def _in_angles(setting: Record, attributable: Floats, change: Floats) -> tuple[float, float, float, float]:
+    """A small change of the attributable, in the paper's (alpha, delta, alpha-dot, delta-dot).
+
+    Those grow without bound at a pole, for no physical reason, so past 80 degrees their scale is held.
+    """
+    u, u_dot, _ = sight(setting, attributable)
+    by_p, by_q = sight_partials(setting, attributable, 0), sight_partials(setting, attributable, 1)
+    du = mixed(change[0], by_p[0], change[1], by_q[0])
+    du_dot = add(mixed(change[0], by_p[1], change[1], by_q[1]), mixed(change[2], by_p[0], change[3], by_q[0]))
+    cos = max(math.sqrt(u[0] * u[0] + u[1] * u[1]), 1e-300)
+    east, north = (-u[1] / cos, u[0] / cos, 0.0), (-u[2] * u[0] / cos, -u[2] * u[1] / cos, cos)
+    sec = 1 / max(cos, _POLAR_COS)
+    ra, dec = sec * dot(du, east), dot(du, north)
+    ra_dot = sec * (dot(du_dot, east) + u[2] * (ra * dot(u_dot, north) + dec * sec * dot(u_dot, east)))
+    return ra, dec, ra_dot, dot(du_dot, north) - u[2] * ra * dot(u_dot, east)
+
+
+@inline
 def _det_m_mu(setting: Record, work: Record) -> float:
-    """Eq. A.1: sqrt(det(I + S^T S)), with S = dA*/d(rho, rho-dot) in the paper's angles."""
+    """Eq. A.1: sqrt(det(I + S^T S)), with S = dA*/d(rho, rho-dot)."""
+    x, y = _in_angles(setting, work.attributable, work.slope[0]), _in_angles(setting, work.attributable, work.slope[1])
     xx, xy, yy = 1.0, 0.0, 1.0
-    for i in range(4):
-        x = y = 0.0
-        for k in range(4):
-            x += setting.to_angles[i, k] * work.slope[0, k]
-            y += setting.to_angles[i, k] * work.slope[1, k]
-        xx, xy, yy = xx + x * x, xy + x * y, yy + y * y
+    for k in range(4):
+        xx, xy, yy = xx + x[k] * x[k], xy + x[k] * y[k], yy + y[k] * y[k]
     return math.sqrt(max(1.0, xx * yy - xy * xy))
 
 

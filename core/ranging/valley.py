@@ -12,7 +12,7 @@ import numpy as np
 from shortarc.core.compiled import inline, kernel, routine
 from shortarc.core.constants import A_MAX, GM_SUN, Floats
 from shortarc.core.dynamics.vectors import dot, load, norm, sub
-from shortarc.core.ranging.corrections import fit_at
+from shortarc.core.ranging.corrections import fit_at, near_anchor
 from shortarc.core.ranging.design import WORK, Problem, Record, Records, sight, state_of
 from shortarc.core.threads import share
 
@@ -35,7 +35,10 @@ def stiffness(work: Record) -> float:
 @routine
 def _slide(problem: Problem, rho: float, start: float, work: Record) -> bool:
     """Gauss-Newton in range rate alone, to the floor of the valley."""
-    if not fit_at(problem, rho, start, work):
+    for easing in (1.0, 0.99, 0.9):  # an orbit that reaches the Earth before the last observation has no fit
+        if fit_at(problem, rho, easing * start, work):
+            break
+    else:
         return False
     for _ in range(20):
         here, best = work.rho_dot, work.sum_squares
@@ -88,28 +91,41 @@ def floor_at(problem: Problem, x: float, start: float, confined: bool, work: Rec
 
 @kernel
 def _profile(first: int, stride: int, problem: Problem, works: Records, free: Floats, confined: Floats) -> None:
-    work, days = works[first], problem.observations[len(problem.observations) - 1].day - problem.observations[0].day
+    work, setting, seen = works[first], problem.setting[0], problem.observations
+    ahead, behind = seen[len(seen) - 1].day - setting.day, setting.day - seen[0].day
     for i in range(first, len(free), stride):
         rho = math.exp(free[i, X])
-        for side in (0, -1, 1):  # a long arc can have more than one floor
+        steady = (
+            setting.anchor[1] if near_anchor(setting, rho) else min(_FASTEST, max(-_FASTEST, setting.closing * rho))
+        )
+        steady = free[i, RATE] if free[i, RATE] != 0 else steady
+        for start in (
+            steady,
+            -min(0.015, 0.7 * rho / ahead),
+            min(0.015, 0.7 * rho / behind),
+        ):  # there may be several floors
             work.sum_squares = math.inf
-            start = side * min(0.015, 0.6 * rho / days)
             if _slide(problem, rho, start, work) and work.sum_squares < free[i, SUM_SQUARES] - 0.01:
                 free[i, RATE], free[i, SUM_SQUARES] = work.rho_dot, work.sum_squares
                 if _confine(problem, work) and work.sum_squares < confined[i, SUM_SQUARES]:
                     confined[i, RATE], confined[i, SUM_SQUARES] = work.rho_dot, work.sum_squares
 
 
+@inline
+def _floor_near(problem: Problem, row: Floats, x: float, confined: bool, work: Record) -> float:
+    """Start from a row's ratio of range rate to range, which is what an arc measures best."""
+    return floor_at(problem, x, row[RATE] * math.exp(x - row[X]), confined, work)
+
+
 @kernel
 def _deepen(first: int, stride: int, problem: Problem, confined: bool, works: Records, minima: Floats) -> None:
     """Golden-section search around each row, whose LEFT and RIGHT hold the bracket on entry."""
-    work = works[first]
     for i in range(first, len(minima), stride):
-        row = minima[i]
+        row, work = minima[i], works[i]
         low, high, at_low, at_high = row[X] - row[LEFT], row[X] + row[RIGHT], math.inf, math.inf
         while high - low > 1e-10 and max(at_low, at_high) > row[SUM_SQUARES] * (1 + 1e-6) + 0.01:
             x = row[X] + _GOLDEN * ((high if high - row[X] > row[X] - low else low) - row[X])
-            found = floor_at(problem, x, row[RATE], confined, work)
+            found = _floor_near(problem, row, x, confined, work)
             if found < row[SUM_SQUARES]:
                 x, found, row[X], row[SUM_SQUARES], row[RATE] = row[X], row[SUM_SQUARES], x, found, work.rho_dot
             if x < row[X]:
@@ -118,28 +134,30 @@ def _deepen(first: int, stride: int, problem: Problem, confined: bool, works: Re
                 high, at_high = x, found
         for column, side in ((LEFT, -1.0), (RIGHT, 1.0)):
             width = max(high - low, 1e-10)
-            while (
-                width < 1 and floor_at(problem, row[X] + side * width, row[RATE], confined, work) < row[SUM_SQUARES] + 4
-            ):
+            while width < 1 and _floor_near(problem, row, row[X] + side * width, confined, work) < row[SUM_SQUARES] + 4:
                 width *= 2
             row[column] = width
+        _floor_near(problem, row, row[X], confined, work)
 
 
-def _minima(problem: Problem, profile: Floats, *, confined: bool) -> Floats:
-    """The deepest local minima of a profile, refined, best first."""
+def _minima(problem: Problem, profile: Floats, *, confined: bool) -> tuple[Floats, Records]:
+    """The deepest local minima of a profile, refined, best first; and the workspace that holds each one's orbit."""
     s, x = np.r_[np.inf, profile[:, SUM_SQUARES], np.inf], profile[:, X]
     local = np.flatnonzero((s[1:-1] < s[:-2]) & (s[1:-1] <= s[2:]))
     local = local[np.argsort(profile[local, SUM_SQUARES], kind="stable")[:_MOST_MINIMA]]
     minima = profile[local]
     minima[:, LEFT] = x[local] - x[np.maximum(local - 1, 0)]
     minima[:, RIGHT] = x[np.minimum(local + 1, len(x) - 1)] - x[local]
-    share(_deepen, len(minima), problem, confined, np.empty(_MOST_MINIMA, WORK), minima)
-    return minima[np.argsort(minima[:, SUM_SQUARES], kind="stable")]
+    works = np.empty(len(minima), WORK)
+    share(_deepen, len(minima), problem, confined, works, minima)
+    order = np.argsort(minima[:, SUM_SQUARES], kind="stable")
+    order = order[np.isfinite(works["sum_squares"][order])]
+    return minima[order], works[order]
 
 
-def _profiles(problem: Problem, x: Floats) -> tuple[Floats, Floats]:
+def _profiles(problem: Problem, x: Floats, known_rates: Floats | float = 0.0) -> tuple[Floats, Floats]:
     free = np.tile([0.0, 0.0, np.inf, 0.0, 0.0], (len(x), 1))
-    free[:, X] = x
+    free[:, X], free[:, RATE] = x, known_rates
     confined = free.copy()
     share(_profile, len(x), problem, np.empty(len(x), WORK), free, confined)
     return free, confined
@@ -155,8 +173,9 @@ class Valley:
     """Rows of (X, RATE, SUM_SQUARES, LEFT, RIGHT)."""
 
     floor: Floats  # ascending in X; RATE is where a search at a nearby range should start
-    free_minima: Floats  # with no limit on the orbit, best first
     minima: Floats  # inside the outer boundary and past the shooting-star limit, best first
+    works: Records  # their orbits
+    free_works: Records  # those of the minima with no limit on the orbit
 
     @classmethod
     def find(cls, problem: Problem, least_range: float, landmarks: Floats) -> "Valley":
@@ -166,12 +185,17 @@ class Valley:
             math.floor((min(least, math.log(1e-4)) - 1 - least) / _SPACING), (math.log(FARTHEST) - least) / _SPACING
         )
         free, confined = _profiles(problem, np.unique(np.r_[least + _SPACING * steps, np.log(landmarks)]))
-        free_minima = _minima(problem, free, confined=False)
+        free_minima, free_works = _minima(problem, free, confined=False)
         # The admissible part of a long arc's valley can lie between two columns.
-        confined = _merged(confined, _profiles(problem, free_minima[:, X])[1])
-        minima = _minima(problem, confined[confined[:, X] >= least], confined=True)
+        confined = _merged(confined, _profiles(problem, free_minima[:, X], free_minima[:, RATE])[1])
+        minima, works = _minima(problem, confined[confined[:, X] >= least], confined=True)
         floor = _merged(minima, free_minima, free)
-        return cls(floor[np.isfinite(floor[:, SUM_SQUARES])], free_minima, minima)
+        return cls(floor[np.isfinite(floor[:, SUM_SQUARES])], minima, works, free_works)
+
+    @property
+    def depth(self) -> float:
+        """The least sum of squares of any orbit."""
+        return float(self.floor[:, SUM_SQUARES].min(initial=np.inf))
 
     def starts(self, x: Floats) -> Floats:
         return np.interp(x, self.floor[:, X], self.floor[:, RATE])

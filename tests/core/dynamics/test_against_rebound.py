@@ -1,0 +1,90 @@
+"""The compiled propagator beside REBOUND, and its screen beside itself."""
+
+import signal
+
+import numpy as np
+import pytest
+
+from shortarc.core.constants import AU_KM, EARTH_RADIUS, GM_EARTH
+from shortarc.core.dynamics.ephemeris import Ephemeris
+from shortarc.core.dynamics.nbody import rebound_encounters
+from shortarc.core.dynamics.propagation import Fate, encounters, states_at
+from shortarc.core.hazard.impactors import modified_target_plane
+from tests.support import measured, undebiased
+
+IMPACTORS = [("2008TC3", 4), ("2014AA", 3), ("2018LA", 4), ("2023CX1", 3), ("P10vxCt", 3)]
+EPOCH = 59_000.25
+
+
+def followed(name, first):
+    a = undebiased(measured(name, first, 0.5), effort=3)
+    orbits = a.evidence.integral.orbits
+    return orbits.where(np.isfinite(orbits.miss_distance)), a.evidence.manifold.arc.horizon_mjd
+
+
+@pytest.mark.parametrize(("name", "first"), IMPACTORS)
+def test_hit_or_miss_on_60_orbits_half_of_them_near_an_edge(name, first):
+    orbits, horizon = followed(name, first)
+    rng, gap_km = np.random.default_rng(0), np.abs(orbits.miss_distance - EARTH_RADIUS) * AU_KM
+    near = [
+        rng.choice(np.flatnonzero((gap_km < 300) & (orbits.hits == side)), 15, replace=False) for side in (True, False)
+    ]
+    chosen = orbits.where(np.r_[*near, rng.choice(len(orbits), 30, replace=False)])
+    authority = rebound_encounters(chosen.state, chosen.epoch_mjd, horizon)
+    clear = np.abs(authority.miss_distance - EARTH_RADIUS) * AU_KM > 20
+    assert clear.sum() > 45
+    assert np.array_equal(chosen.hits[clear], authority.fate[clear] == Fate.HITS_EARTH)
+    assert np.median(np.abs(chosen.miss_distance - authority.miss_distance)[:30]) * AU_KM < 0.5
+    assert np.median(np.abs(chosen.encounter_mjd - authority.mjd_tdb)[chosen.hits]) * 86_400 < 2
+
+
+def aimed(rng, count):
+    """Orbits from 0.0003 to 0.5 au away that arrive within 30 days, found by running back from near the Earth."""
+    direction, aside = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in rng.normal(size=(2, count, 3)))
+    r = 1.5 * EARTH_RADIUS * direction
+    speed = np.sqrt(2 * GM_EARTH / (1.5 * EARTH_RADIUS) + 10 ** rng.uniform(-7, -3, (count, 1)))
+    heading = aside * rng.uniform(0, 3, (count, 1)) - direction
+    arrivals = np.hstack([r, speed * heading / np.linalg.norm(heading, axis=1, keepdims=True)])
+    parts = zip(np.array_split(arrivals, 40), np.geomspace(0.05, 29.9, 40), strict=True)
+    states = np.vstack([states_at(part, EPOCH + days, np.array([EPOCH]))[:, 0] for part, days in parts])
+    return states[np.isfinite(states).all(axis=1)]
+
+
+def test_the_screen_discards_no_impactor():
+    groups = [(aimed(np.random.default_rng(1), 20_000), EPOCH, EPOCH + 30)]
+    groups += [(orbits.state, orbits.epoch_mjd, horizon) for orbits, horizon in (followed(*case) for case in IMPACTORS)]
+    hits = 0
+    for group in groups:
+        screened, full = encounters(*group), encounters(*group, screen=False)
+        assert np.array_equal(screened.fate, full.fate)
+        hits += np.sum(full.fate == Fate.HITS_EARTH)
+    assert hits > 10_000
+
+
+def test_an_orbit_that_strikes_the_moon_ends_there():
+    moon = Ephemeris.covering(EPOCH, EPOCH).moon(np.array([EPOCH]))[0]
+    outward = moon[:3] / np.linalg.norm(moon[:3])
+    state = np.r_[moon[:3] + outward * 6_000 / AU_KM, -outward * 0.01][None]  # straight at the Earth, from behind it
+    assert encounters(state, EPOCH, EPOCH + 30).fate[0] == Fate.HITS_MOON
+    assert rebound_encounters(state, EPOCH, EPOCH + 30).fate[0] == Fate.HITS_MOON
+
+
+@pytest.mark.parametrize("speed", [0.007, 0.02, 0.04])
+def test_no_step_jumps_over_a_graze(speed):
+    perigee = EARTH_RADIUS + 1 / AU_KM
+    earlier = states_at(np.array([[perigee, 0, 0, 0, speed, 0]]), EPOCH, np.array([EPOCH - 0.5]))[0]
+    found = encounters(earlier, EPOCH - 0.5, EPOCH + 1)
+    assert (found.fate[0], (found.miss_distance[0] - EARTH_RADIUS) * AU_KM) == (Fate.MISSES, pytest.approx(1, abs=0.1))
+    assert np.hypot(*modified_target_plane(found.state)[0]) == pytest.approx(perigee, rel=1e-4)
+    lower = earlier - [5 / AU_KM, 0, 0, 0, 0, 0]
+    assert encounters(lower, EPOCH - 0.5, EPOCH + 1).fate[0] == Fate.HITS_EARTH
+
+
+def test_rebound_can_run_every_orbit_and_leaves_ctrl_c_alone():
+    before = signal.getsignal(signal.SIGINT)
+    tracklet = measured("P10vxCt", sigma=0.26)
+    fast, slow = undebiased(tracklet), undebiased(tracklet, propagator="rebound")
+    assert slow.impact_probability == pytest.approx(fast.impact_probability, abs=fast.impact_probability_error)
+    same = slow.evidence.integral.orbits.miss_distance == fast.evidence.integral.orbits.miss_distance
+    assert not same.any()
+    assert signal.getsignal(signal.SIGINT) is before
