@@ -66,7 +66,7 @@ def _tabs(store: Store) -> Tabs:
 
 def build() -> Page:
     """One browser page, with a store of its own."""
-    pn.extension("tabulator", respect_explicit_sizing=True)
+    pn.extension(respect_explicit_sizing=True)
     store = Store()
     loader, share = Loader(store), Share(store)
     undo = Button(

@@ -11,7 +11,7 @@ import panel as pn
 from panel.io.document import hold
 from panel.io.state import set_curdoc
 
-from shortarc.core.errors import ShortarcError
+from shortarc.core.errors import ShortarcError, reason_for
 from shortarc.core.hazard.scrutiny import Study
 
 Result = TypeVar("Result")
@@ -55,7 +55,7 @@ class Job:
         except Exception as error:
             if not isinstance(error, ShortarcError):
                 _log.exception("A computation failed")
-                error = ShortarcError(f"Something went wrong inside shortarc ({type(error).__name__}: {error}).")
+                error = ShortarcError(reason_for(error))
             await self.on_page(self._on_error, error)
 
     async def in_thread(self, function: Callable[..., Result], *arguments: Any) -> Result:

@@ -78,8 +78,6 @@ def figures(a: Assessment, cautious: Cautious | None) -> Figures:
         found |= {"bound": wording.share_text(a.earth_bound_probability)}
     if a.paper_impact_probability is not None:
         found |= {"paper": wording.probability_text(a.paper_impact_probability)}
-    if a.evidence.virtual_impactors:
-        found |= {"when": wording.time_text(a.evidence.virtual_impactors[0].mjd_tdb)}
     return found
 
 

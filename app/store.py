@@ -10,16 +10,16 @@ import param
 
 from shortarc.app.jobs import Job
 from shortarc.core import Assessment, Case, Tracklet
-from shortarc.core.astrometry.weights import weigh
 from shortarc.core.hazard.scrutiny import Cautious, study_faults
 from shortarc.core.loading import Loaded
 from shortarc.core.pipeline import Snapshot, sweep
-from shortarc.core.ranging.arc import weighted_arc
+from shortarc.core.ranging.arc import rows_in_use
 from shortarc.core.samples import sample
 from shortarc.core.warmup import warm_up
 
 LONG_ARC = 40  # observations: past this, a study of each one waits until it is asked for
 PAUSES_S = {"normal": 0.25, "slow": 2.0}  # between the stages of a fill
+_TABS_WITH_PLOT = ("Region", "Learn")  # elsewhere nobody sees a fill
 _UNDO_DEPTH = 100
 _ONE_GESTURE_S = 1.0  # changes to one control this close together are undone as one
 _SETTLE_S = 0.3  # before the cautious probability starts, so that a moving slider has the cores to itself
@@ -64,21 +64,38 @@ class Store(param.Parameterized):
         self._history: list[dict[str, Any]] = []
         self._gesture: tuple[object, float] = (None, 0.0)
         self._next_stage = asyncio.Event()
+        self.preferences: dict[str, Any] = {}  # settings that the user chose, which the next upload gets too
+        self.worked_on: list[
+            tuple[Case, Case]
+        ] = []  # the user's own objects as last edited and as opened, newest first
+
+    @param.depends("case", watch=True)
+    def _remember(self) -> None:
+        if not self.sample_name:
+            others = [pair for pair in self.worked_on if pair[1].tracklet is not self.opened.tracklet]
+            self.worked_on = [(self.case, self.opened), *others[:_UNDO_DEPTH]]
 
     def open(self, case: Case, *, sample_name: str | None = None, opened: Case | None = None) -> bool:
         """Show another object. If it cannot be assessed, say why, keep the present one, and return False."""
-        return self._change(None, fill=True, case=case, opened=opened or case, sample_name=sample_name)
+        shown = self._change(None, fill=True, case=case, opened=opened or case, sample_name=sample_name)
+        if shown and not sample_name and self.lesson:  # the user has gone back to work of their own
+            self.lesson = None
+            self.keep_present()
+        return shown
 
     def open_sample(self, name: str) -> None:
         self.open(sample(name), sample_name=name)
 
     def open_loaded(self, loaded: Loaded, name: str | None = None) -> bool:
-        """Show one object of an upload or paste: the one named, or else the first that has an arc."""
-        self.loaded = loaded
+        """Show one object of an upload or paste, as the user last left it: the one named, or the first with an arc."""
         case = loaded.case(name) if name else max(loaded.cases, key=lambda case: len(case.tracklet) > 1)
-        if self.case and not loaded.saved and not self.sample_name:
-            case = replace(case, settings=replace(self.case.settings, sigma_scale=1.0))
-        return self.open(case)
+        if not loaded.saved:
+            case = replace(case, settings=replace(case.settings, **self.preferences))
+        before = next((worked for worked, opened in self.worked_on if opened.tracklet is case.tracklet), case)
+        shown = self.open(before, opened=case)
+        if shown or len(loaded.reading.tracklets) > 1:
+            self.loaded = loaded
+        return shown
 
     def edit(self, tracklet: Tracklet | None = None, *, gesture: object = None, **settings: Any) -> bool:
         """Change the observations or some settings. Successive edits with the same `gesture` are undone together."""
@@ -94,8 +111,10 @@ class Store(param.Parameterized):
         self.case = replace(self.case, note=note)
 
     def reset(self) -> None:
-        """Return every sigma, switch and offset to what it was on loading."""
-        self.edit(self.opened.tracklet, sigma_scale=self.opened.settings.sigma_scale)
+        """Return every sigma, switch and offset to what it was on loading. Observations linked since then stay."""
+        first = {(o.utc, o.station, o.ra_deg, o.dec_deg): o for o in self.opened.tracklet.observations}
+        seen = tuple(first.get((o.utc, o.station, o.ra_deg, o.dec_deg), o) for o in self.case.tracklet.observations)
+        self.edit(replace(self.case.tracklet, observations=seen), sigma_scale=self.opened.settings.sigma_scale)
 
     def undo(self) -> None:
         if self._history:
@@ -124,7 +143,7 @@ class Store(param.Parameterized):
     def set_aside(self) -> None:
         """Keep the user's work, and how they were looking at it, until `take_back`."""
         if self.case and not self.own_work:
-            view = {name: getattr(self, name) for name in ("whole", "logarithmic", "pinned", "tab")}
+            view = {name: getattr(self, name) for name in ("whole", "logarithmic", "pinned")}
             self.own_work, self._history = (self.bookmark() | view, self._history), []
 
     def take_back(self) -> None:
@@ -154,7 +173,7 @@ class Store(param.Parameterized):
 
     def _change(self, gesture: object, *, fill: bool, case: Case, **more: Any) -> bool:
         try:
-            weighted_arc(case.tracklet, weigh(case.tracklet, case.settings.weighting()))
+            rows_in_use(case.tracklet, case.settings.prior)
         except ValueError as error:
             return self.refuse(error, case)
         same_gesture = (
@@ -167,11 +186,14 @@ class Store(param.Parameterized):
         self._gesture = (gesture, monotonic())
         return True
 
+    @param.depends("pace", "tab", watch=True)
     def next_stage(self) -> None:
         """Let a fill that is being stepped through go on."""
         self._next_stage.set()
 
     async def _pause(self) -> None:
+        if self.tab not in _TABS_WITH_PLOT:
+            return
         if self.pace == "step":
             self._next_stage.clear()
             await self._next_stage.wait()

@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any, NamedTuple, TypeVar
 
 from shortarc.core.case import Case
-from shortarc.core.errors import ShortarcError
+from shortarc.core.errors import reason_for
 from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.scrutiny import Study, study_faults
 from shortarc.core.pipeline import sweep
@@ -45,13 +45,6 @@ class Outcome:
     @classmethod
     def failed(cls, name: str, reason: str) -> "Outcome":
         return cls({"object": name, "error": reason}, printable(f"{name}: not assessed. {reason}"))
-
-
-def reason_for(error: Exception) -> str:
-    """An error in words. One that was not raised on purpose says so."""
-    if isinstance(error, ShortarcError):
-        return str(error)
-    return f"Something went wrong inside shortarc ({type(error).__name__}: {error})."
 
 
 def study_case(case: Case) -> Study[Assessment]:

@@ -11,3 +11,10 @@ class InputError(ShortarcError, ValueError):
 
 class ArcTooLong(InputError):
     """The observations span more than 30 days."""
+
+
+def reason_for(error: Exception) -> str:
+    """An error in words. One that was not raised on purpose says so."""
+    if isinstance(error, ShortarcError):
+        return str(error)
+    return f"Something went wrong inside shortarc ({type(error).__name__}: {error})."

@@ -86,7 +86,7 @@ def sweep(tracklet: Tracklet, settings: Settings, effort: float = 1.0) -> Iterat
 def assess(tracklet: Tracklet, settings: Settings | None = None, *, effort: float = 1.0) -> Assessment:
     """The impact probability, flag and class scores of a tracklet, by the method of Spoto et al. 2018.
 
-    `effort` multiplies the number of samples. Raises `InputError` if the tracklet cannot be assessed.
+    More `effort` takes more samples, to a tighter tolerance. Raises `InputError` if the tracklet cannot be assessed.
     """
     if not 0.1 <= effort <= 100:
         raise InputError(f"The effort must be from 0.1 to 100, not {effort}.")

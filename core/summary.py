@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.corridor import impact_summary
 from shortarc.core.hazard.scrutiny import Cautious
@@ -30,7 +29,6 @@ def summarise(assessment: Assessment, cautious: Cautious | None = None) -> dict[
         "virtual_impactors": [
             {
                 "probability": impactor.probability,
-                "time": to_utc(impactor.mjd_tdb).iso(0),
                 "confirmed": impactor.confirmed,
             }
             for impactor in a.evidence.virtual_impactors

@@ -4,6 +4,7 @@ import math
 
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.hazard.assessment import FLAG_THRESHOLDS, Assessment
+from shortarc.core.hazard.corridor import corridor_of
 from shortarc.core.hazard.scrutiny import Cautious, Trial
 
 FLAG_NAMES = ("negligible", "small", "modest", "elevated", "elevated, on a curved arc")
@@ -24,7 +25,7 @@ def probability_text(probability: float, error: float = 0.0, detection_limit: fl
     """A probability with no more digits than its error supports, and never more than three."""
     if probability < detection_limit:
         return f"<{_scientific(detection_limit, 0)}"
-    decade = math.floor(math.log10(probability))
+    decade = min(-1, math.floor(math.log10(probability)))
     supported = round(math.log10(error)) if error > 0 else -99
     place = min(decade, max(supported, decade - (2 if probability >= 0.1 else 1)))
     if probability < 1e-3:
@@ -181,7 +182,10 @@ def plain_report(assessment: Assessment, cautious: Cautious | None = None) -> st
         )
         if cautious:
             lines.append(f"Cautious probability: {cautious_text(cautious)}. {scrutiny_text(a, cautious)}")
-        if a.impact_flag and evidence.virtual_impactors:
-            lines.append(f"If it hits, the median time is {time_text(evidence.virtual_impactors[0].mjd_tdb)}.")
+        if corridor := corridor_of(a):
+            first, _, last = map(time_text, corridor.window_mjd)
+            lines.append(
+                f"If it hits, it does so {f'at {first}' if first == last else f'between {first} and {last}'} (95%)."
+            )
         lines.append(", ".join(f"{CLASS_NAMES[key]} {share_text(share)}" for key, share in a.score._asdict().items()))
     return "\n".join(map(printable, [*lines, advice(a), *(f"Warning: {warning}" for warning in a.warnings)]))

@@ -101,6 +101,13 @@ def tracklet_of(truth, rng, name="simulated"):
     return observe(truth, minutes, SURVEYS[truth.station], rng, name=name)
 
 
+def attributable_of(elements, epoch_mjd, observer):
+    """From the paper's (alpha, delta, alpha-dot, delta-dot), in radians and days."""
+    ra, dec, ra_dot, dec_dot = elements
+    direction, east, north = sky_axes(np.array(ra), np.array(dec))
+    return Attributable(epoch_mjd, direction, ra_dot * np.cos(dec) * east + dec_dot * north, observer)
+
+
 def from_attributable(attributable, rho, rho_dot, station, v_mag):
     r = attributable.observer[:3] + rho * attributable.direction
     v = attributable.observer[3:] + rho_dot * attributable.direction + rho * attributable.motion
@@ -113,7 +120,7 @@ def qf433_attributable():
     """As printed in section 4.4 of Spoto et al. 2018, seen from F51 on 2014 August 26.35."""
     epoch = float(to_tdb([Utc(56_895, 0.35 * 86_400)])[0])
     observer = ground_states(ground_site("F51"), np.array([epoch]))[0]
-    return Attributable.from_angles((5.7358902, -0.3008327, -3.35275e-4, -9.94065e-5), epoch, observer)
+    return attributable_of((5.7358902, -0.3008327, -3.35275e-4, -9.94065e-5), epoch, observer)
 
 
 def distant_sample():

@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _selected(case: Case, arguments: argparse.Namespace) -> Item:
     try:
         case = select(case, arguments)
-        rows_in_use(case.tracklet)
+        rows_in_use(case.tracklet, case.settings.prior)
     except InputError as error:
         return Failure(case.tracklet.name, explain(error))
     return case

@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     from shortarc.app.report import html_report, mail_text
 
     case = selected_case(arguments)
-    case = case if arguments.note is None else replace(case, note=arguments.note)
+    case = case if arguments.note is None else replace(case, note=arguments.note.encode(errors="replace").decode())
     outputs = [path.resolve() for path in (arguments.html, arguments.case, arguments.psv) if path]
     if len({*outputs, Path(arguments.file).resolve()}) <= len(outputs):
         raise InputError("An output would overwrite the input or another output. Give each its own name.")

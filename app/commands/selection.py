@@ -58,7 +58,7 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
     add("--no-debias", dest="debias", action="store_false", default=None, help="keep star-catalogue biases")
     add = parser.add_argument_group("method").add_argument
     add("--error-model", choices=MODELS, help="for observations without --sigma (default: veres2017)")
-    add("--uniform-sigma", dest="uniform_sigma_arcsec", type=positive(float), metavar="S", help="of the uniform model")
+    add("--uniform-sigma", dest="uniform_sigma_arcsec", type=positive(float), metavar="S", help="implies that model")
     add("--sigma-scale", type=positive(float), metavar="K", help="multiply every sigma")
     add("--prior", choices=PRIORS, help="default: manifold, the paper's density")
     add("--propagator", choices=PROPAGATORS, help="default: fast; rebound takes about a minute")
@@ -94,6 +94,8 @@ def select(case: Case, arguments: argparse.Namespace) -> Case:
     if arguments.first:
         tracklet = tracklet.first(arguments.first)
     given = {f.name: value for f in fields(Settings) if (value := getattr(arguments, f.name)) is not None}
+    if arguments.uniform_sigma_arcsec and given.setdefault("error_model", "uniform") != "uniform":
+        raise InputError("--uniform-sigma belongs to the uniform error model: drop it, or --error-model.")
     if arguments.sigma:
         tracklet, given = tracklet.with_sigma(arguments.sigma), {"sigma_scale": 1.0} | given
     return replace(case, tracklet=tracklet, settings=replace(case.settings, **given))

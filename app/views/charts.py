@@ -4,6 +4,7 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import pandas  # noqa: F401  HoloViews would import it at its first chart, and stall every page for a second
 import panel as pn
 from bokeh.models import DataRange1d
 

@@ -43,6 +43,7 @@ class LessonCard(Viewer):
         lesson: Lesson | None = self._store.lesson
         if name == "leave":
             self._store.take_back()
+            self._store.tab = "Region"
         elif lesson:
             self._go(min(max(self._index + (1 if name == "next" else -1), 0), len(lesson.steps) - 1))
 
@@ -53,6 +54,8 @@ class LessonCard(Viewer):
             text = text.format_map(
                 defaultdict(lambda: "…") if store.stale else figures(store.assessment, store.cautious)
             )
+            if store.sample_name != lesson.steps[self._index].sample:
+                text = "You are looking at another object. Back or Next returns to the lesson."
             buttons = [action("Back", "back")] * (self._index > 0) + [action("Next", "next", main=True)] * (not last)
             buttons.append(action("Finish" if last else "Leave", "leave", hint="Return to your own work", main=last))
             exercise = Markup("<p><b>Try it.</b> {}</p>").format(lesson.exercise) if last else ""

@@ -44,7 +44,7 @@ class Loader(Viewer):
         super().__init__()
         self._store, self._job, self._showing = store, Job(self._refuse), False
         self._content: str | bytes = ""
-        self._options = ReadOptions()
+        self._options, self._unread = ReadOptions(), False
         titles = {sample.title: name for name, sample in samples().items()}
         self._sample = Select(label="Sample", options={**titles, _OWN: ""}, **WIDE)
         self._story, self._report = html_pane(margin=(0, 10)), html_pane(margin=(0, 10))
@@ -73,12 +73,14 @@ class Loader(Viewer):
         self._object.param.watch(self._choose_object, "value")
         self._upload.param.watch(self._uploaded, "value")
         for field in (self._station, self._site):
-            field.param.watch(lambda _: self._read(self._content, self._options), "value")
+            field.param.watch(lambda _: self._unread and self._read(self._content, self._options), "value")
         store.param.watch(self._show, ["sample_name", "opened", "loaded"])
         store.param.watch(self._show_problem, "problem")
 
     def _return_to_own(self) -> None:
-        if not (self._store.loaded and self._store.open_loaded(self._store.loaded)):
+        if self._store.worked_on:
+            self._store.open(self._store.worked_on[0][0], opened=self._store.worked_on[0][1])
+        else:
             self._show()
 
     def _uploaded(self, event: Any) -> None:
@@ -101,11 +103,17 @@ class Loader(Viewer):
 
         async def work() -> None:
             loaded = await self._job.in_thread(load, content, replace(self._options, **self._observer_options()))
-            await self._job.on_page(self._store.open_loaded, loaded)
+            await self._job.on_page(self._open, loaded)
 
         self._job.start(work)
 
+    def _open(self, loaded: Loaded) -> None:
+        self._unread = False
+        self._store.open_loaded(loaded)
+        self._show()
+
     def _refuse(self, error: Exception) -> None:
+        self._unread = True
         self._show()
         self._store.refuse(error)
 

@@ -52,15 +52,20 @@ class Memory(JSComponent):
     def _save(self, *_: object) -> None:
         store = self._store
 
-        def encode(case: Case, opened: Case, sample_name: str | None, tab: str) -> str:
-            return json.dumps({"case": case.to_json(), "opened": opened.to_json(), "sample": sample_name, "tab": tab})
+        def encode(cases: dict[str, Case], sample_name: str | None, tab: str) -> str:
+            return json.dumps(
+                {key: case.to_json() for key, case in cases.items()} | {"sample": sample_name, "tab": tab}
+            )
 
         async def work() -> None:
             await asyncio.sleep(_QUIET_S)
             await self._job.on_page(self.param.update, saved=await self._job.in_thread(encode, *state))
 
         if store.case and not store.own_work:
-            state = store.case, store.opened, store.sample_name, store.tab
+            cases = {"case": store.case, "opened": store.opened}
+            if store.sample_name and store.worked_on:  # the user's own object is kept while they look at a sample
+                cases["own"], cases["own_opened"] = store.worked_on[0]
+            state = cases, store.sample_name, store.tab
             self._job.start(work)
 
     def _handle_msg(self, data: Any) -> None:
@@ -75,6 +80,8 @@ class Memory(JSComponent):
             if data["kept"]:
                 kept = json.loads(data["kept"])
                 query["tab"] = kept["tab"]
+                if "own" in kept:
+                    store.worked_on = [(Case.from_json(kept["own"]), Case.from_json(kept["own_opened"]))]
                 store.open(
                     Case.from_json(kept["case"]), sample_name=kept["sample"], opened=Case.from_json(kept["opened"])
                 )

@@ -112,6 +112,7 @@ class ObservationsView(Viewer):
         self._sigma.label, self._scale.label = f"Sigma of no. {row + 1}: {sigma}", f"Scale on all sigmas: ×{scale:g}"
         refusals = self._table.refusals + ("problem" in names and store.problem is not None)
         self._table.param.update(rows=weight_rows(store.case, fresh), selected=row, refusals=refusals)
+        self._warnings.css_classes = [] if fresh else ["stale"]
         if fresh:
             self._warnings.object = warnings_list(fresh.warnings)
         if not self._sliding and names & {"case", "selected"}:

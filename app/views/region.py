@@ -31,13 +31,15 @@ class RegionView(Viewer):
         super().__init__()
         self._store, self._tab, self._on_pick = store, tab, on_pick
         self._drawn: tuple[Any, ...] = ()
-        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0, stylesheets=[STYLESHEET])
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
+        self._frame = pn.Column(self._pane, sizing_mode="stretch_both", margin=0, stylesheets=[STYLESHEET])
         self._replace_plot()
         self._next = Button(
             label="Next stage", size="small", visible=False, margin=(2, 4), on_click=lambda _: store.next_stage()
         )
         store.param.watch(self._draw, ["snapshot", "tab", "whole", "logarithmic"])
         store.param.watch(self._offer_step, ["pace", "stale"])
+        store.param.watch(self._grey, ["case", "snapshot", "stale"])
         self._draw()
 
     def _replace_plot(self) -> None:
@@ -46,6 +48,11 @@ class RegionView(Viewer):
 
     def _offer_step(self, *_: object) -> None:
         self._next.visible = self._store.pace == "step" and self._store.stale
+
+    def _grey(self, *events: Any) -> None:
+        """From an edit until its first points arrive."""
+        outdated = self._store.stale and all(event.name != "snapshot" for event in events)
+        self._frame.css_classes = ["stale"] * outdated
 
     def _draw(self, *_: object) -> None:
         store = self._store
@@ -70,4 +77,4 @@ class RegionView(Viewer):
         zoom = choice(self._store, "whole", {"Whole": True, "Part that fits": False})
         bar = pn.Row(title, self._next, scale, zoom, sizing_mode="stretch_width", margin=0)
         size = {"height": "clamp(400px, calc(100vh - 208px), 900px)"}
-        return pn.Column(bar, self._pane, sizing_mode="stretch_width", styles=size, margin=0, css_classes=["region"])
+        return pn.Column(bar, self._frame, sizing_mode="stretch_width", styles=size, margin=0, css_classes=["region"])

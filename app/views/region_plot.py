@@ -65,6 +65,7 @@ class RegionPlot:
         self.picture: Picture | None = None
         self._frame: tuple[float, ...] = (1e-4, 10.0, -40.0, 40.0)
         self.figure: Any = figure(
+            name="region",
             x_axis_type="log" if logarithmic else "linear",
             x_axis_label="Range ρ (au)",
             y_axis_label="Range rate dρ/dt (km/s)",

@@ -1,6 +1,7 @@
 """An arc's observations added one at a time: the region shrinks, and the probability is plotted against time."""
 
 import asyncio
+from dataclasses import replace
 
 import panel as pn
 from markupsafe import Markup
@@ -28,7 +29,7 @@ class Replay(Viewer):
         self._place = pn.Column(self._chart, sizing_mode="stretch_width", margin=0)
         self._steps: list[tuple[int, float]] = []
         self._trials: list[tuple[float, Trial | None]] = []
-        self._playing, self._wanted = False, store.case and store.case.tracklet
+        self._playing, self._wanted = False, store.case
         store.param.watch(self._record, "assessment")
         store.param.watch(lambda _: self._steps and self._act("stop"), "tab")
         store.param.watch(self._interrupt, "case")
@@ -45,21 +46,23 @@ class Replay(Viewer):
         elif name in ("play", "step") and not (self._steps and store.stale):
             if len(self._trials) >= len(self._steps):
                 store.set_aside()
-                self._steps, self._trials = replay_counts(store.case.tracklet), []
-            self._advance()
+                self._steps, self._trials = replay_counts(store.case.tracklet, store.case.settings.prior), []
+            if self._steps:
+                self._advance()
         self._show()
 
     def _advance(self) -> None:
         store = self._store
-        self._wanted = with_first(store.case.tracklet, self._steps[len(self._trials)][0])
-        if self._wanted == store.case.tracklet and not store.stale:
+        tracklet = with_first(store.case.tracklet, self._steps[len(self._trials)][0])
+        self._wanted = replace(store.case, tracklet=tracklet)
+        if self._wanted == store.case and not store.stale:
             self._record()
-        elif not store.edit(self._wanted):
+        elif not store.edit(tracklet):
             self._act("stop")
 
     def _interrupt(self, *_: object) -> None:
         """The user has loaded or edited something, which ends the replay and is theirs to keep."""
-        if self._steps and self._store.case.tracklet != self._wanted:
+        if self._steps and self._store.case != self._wanted:
             self._job.cancel()
             self._steps, self._trials, self._playing = [], [], False
             self._store.keep_present()

@@ -47,8 +47,10 @@ class SettingsView(Viewer):
         store.param.watch(self._show, ["case", "problem"])
 
     def _change(self, name: str, event: Any) -> None:
-        if self._store.case and event.new not in (None, getattr(self._store.case.settings, name)):
-            self._store.edit(**{name: event.new})
+        store = self._store
+        changed = store.case and event.new not in (None, getattr(store.case.settings, name))
+        if changed and store.edit(**{name: event.new}):
+            store.preferences[name] = event.new
 
     def _show(self, *_: object) -> None:
         if self._store.case:

@@ -18,7 +18,7 @@ from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.corridor import CENTRAL_95
 from shortarc.core.hazard.fit import Fit
 from shortarc.core.pipeline import assess
-from shortarc.core.ranging.arc import Arc, weighted_arc
+from shortarc.core.ranging.arc import Arc, rows_in_use
 from shortarc.core.ranging.manifold import Manifold, Solution
 
 OUTLIER_CHI2 = 13.8  # what leaving out one good position takes off the sum of squares, once in a thousand
@@ -103,7 +103,7 @@ class _Orbit(NamedTuple):
 
 def _best_orbit(tracklet: Tracklet, weights: Weights, used: Mask) -> _Orbit:
     """The deepest point of the whole admissible region, so that no first guess can lead the fit astray."""
-    arc = weighted_arc(_using(tracklet, used), weights)
+    arc = Arc.of(tracklet, weights, rows_in_use(_using(tracklet, used)))
     return _Orbit(arc, Manifold.of(arc).best)
 
 

@@ -17,7 +17,7 @@ class VirtualImpactor:
     """One connected set of impacting orbits."""
 
     probability: float
-    mjd_tdb: float  # the median time at which its orbits reach the surface
+    mjd_tdb: float  # roughly when its orbits reach the surface: the median of few samples
     confirmed: bool  # whether REBOUND agrees that its deepest orbit hits
     orbits: Orbits
 

@@ -139,7 +139,7 @@ def _review(x: Floats, sums: Floats, effort: float) -> _Review:
 def integrate(manifold: Manifold, prior: Prior, effort: float = 1.0) -> Integral | None:
     """Integrate the density over the region, or return None if no orbit in it can be fitted.
 
-    `effort` multiplies the number of samples, and divides every tolerance.
+    `effort` multiplies the number of samples to start from, and divides every tolerance.
     """
     if manifold.best is None:
         return None

@@ -11,12 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from shortarc.core.astrometry.observations import Tracklet
+from shortarc.core.astrometry.observations import SIGMA_RANGE_ARCSEC, Tracklet
 from shortarc.core.astrometry.weights import Weights, weigh
 from shortarc.core.constants import DAY_MINUTES
 from shortarc.core.errors import InputError
 from shortarc.core.hazard.assessment import Assessment, Verdict, judge
 from shortarc.core.hazard.probability import integrate
+from shortarc.core.ranging.arc import fewest_observations
 from shortarc.core.ranging.manifold import manifold_of
 from shortarc.core.settings import PRIORS, Prior, Settings
 
@@ -80,14 +81,6 @@ def _trials(cases: Iterable[tuple[Tracklet, Settings, Weights | None]], count: i
     return found
 
 
-def _doubting(weights: Weights, row: int, sigma_arcsec: float) -> Weights:
-    """The same weights, with one position no better than `sigma_arcsec` in any direction."""
-    variances, axes = np.linalg.eigh(weights.covariance_arcsec2[row])
-    covariance = weights.covariance_arcsec2.copy()
-    covariance[row] = axes * np.maximum(variances, sigma_arcsec**2) @ axes.T
-    return replace(weights, covariance_arcsec2=covariance)
-
-
 @dataclass(frozen=True)
 class Cautious:
     """The impact probability averaged over the hypotheses that no position, or exactly one, is faulty."""
@@ -105,7 +98,7 @@ def study_faults(assessment: Assessment) -> Study[Cautious | None]:
     if assessment.impact_probability is None or evidence.integral is None:
         return None
     rows, weights = evidence.manifold.arc.rows.tolist(), evidence.weights
-    cases = ((assessment.tracklet, settings, _doubting(weights, row, settings.faulty_sigma_arcsec)) for row in rows)
+    cases = ((down_weighted(assessment, row), settings, None) for row in rows)
     doubted = yield from _trials(cases, len(rows))
     own = evidence.integral.log_evidence + _log_det_weight(weights, rows) / 2
     table = [(own + math.log(1 - settings.fault_prior), assessment.impact_probability, evidence.integral.impact_error)]
@@ -133,10 +126,11 @@ def cautious(assessment: Assessment) -> Cautious | None:
 def down_weighted(assessment: Assessment, row: int) -> Tracklet:
     """The tracklet with one observation given the faulty sigma, or its own where that is larger."""
     settings = assessment.settings
+    if assessment.evidence.weights.sigma_arcsec[row].min() >= settings.faulty_sigma_arcsec:
+        return assessment.tracklet
     east, north = np.maximum(assessment.evidence.weights.sigma_arcsec[row], settings.faulty_sigma_arcsec)
-    return assessment.tracklet.edit(
-        row, sigma_arcsec=(float(east / settings.sigma_scale), float(north / settings.sigma_scale))
-    )
+    sigmas = np.clip(np.array([east, north]) / settings.sigma_scale, *SIGMA_RANGE_ARCSEC)
+    return assessment.tracklet.edit(row, sigma_arcsec=(float(sigmas[0]), float(sigmas[1])))
 
 
 def study_omissions(assessment: Assessment, rows: list[int]) -> Study[dict[int, Trial | None]]:
@@ -161,10 +155,11 @@ def study_priors(assessment: Assessment) -> Study[dict[Prior, Trial | None]]:
     return dict(zip(PRIORS, found, strict=True))
 
 
-def replay_counts(tracklet: Tracklet, most: int = 40) -> list[tuple[int, float]]:
+def replay_counts(tracklet: Tracklet, prior: Prior, most: int = 40) -> list[tuple[int, float]]:
     """The steps of a replay: how many observations each uses, and the minutes they span. Long arcs skip some."""
     times = [o.utc.mjd for o in tracklet.observations]
-    counts = np.unique(np.round(np.geomspace(2, max(2, len(times)), min(most, 4 * len(times)))).astype(int))
+    fewest = fewest_observations(prior)
+    counts = np.unique(np.round(np.geomspace(fewest, max(fewest, len(times)), min(most, 4 * len(times)))).astype(int))
     return [
         (int(n), (times[n - 1] - times[0]) * DAY_MINUTES) for n in counts if n <= len(times) and times[n - 1] > times[0]
     ]

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from shortarc.core.astrometry.observations import Utc
-from shortarc.core.batch import reason_for
 from shortarc.core.constants import DAY_S
 from shortarc.core.dynamics.timescales import to_utc
+from shortarc.core.errors import reason_for
 from shortarc.core.followup.prediction import predict
 from shortarc.core.followup.sites import GEOCENTRE
 from shortarc.core.hazard.assessment import Assessment

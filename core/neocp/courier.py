@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from threading import Event
 
-from shortarc.core.batch import reason_for
-from shortarc.core.errors import ShortarcError
+from shortarc.core.errors import ShortarcError, reason_for
 from shortarc.core.neocp.channels import Channel
 from shortarc.core.neocp.database import Database
 

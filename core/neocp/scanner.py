@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from threading import Event
 from typing import NamedTuple, Protocol
 
-from shortarc.core.batch import Outcome, Stopped, reason_for, study_case, unless_stopped
+from shortarc.core.batch import Outcome, Stopped, study_case, unless_stopped
 from shortarc.core.case import Case
+from shortarc.core.errors import reason_for
 from shortarc.core.hazard.scrutiny import study_faults
 from shortarc.core.neocp.alerts import Alert, compose, transition
 from shortarc.core.neocp.database import Database, Known

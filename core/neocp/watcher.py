@@ -8,7 +8,8 @@ from time import monotonic
 
 from filelock import FileLock, Timeout
 
-from shortarc.core.batch import Stopped, reason_for
+from shortarc.core.batch import Stopped
+from shortarc.core.errors import reason_for
 from shortarc.core.neocp.channels import Channel, channels_of
 from shortarc.core.neocp.courier import Courier
 from shortarc.core.neocp.database import Database, DatabaseError

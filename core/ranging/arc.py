@@ -11,6 +11,7 @@ from shortarc.core.dynamics.observers import observer_positions
 from shortarc.core.dynamics.sky import lines_of_sight, sky_axes, sky_offsets
 from shortarc.core.dynamics.timescales import to_tdb
 from shortarc.core.errors import ArcTooLong, InputError
+from shortarc.core.settings import Prior
 
 LONGEST_ARC_DAYS = 30.0
 _MAGNITUDES_AVERAGED = 10  # those nearest the epoch, because an impactor brightens along its arc
@@ -102,12 +103,19 @@ def within_days(tracklet: Tracklet, days: float, *, last: bool = False) -> Track
     return replace(tracklet, observations=kept, warnings=(*tracklet.warnings, note))
 
 
-def rows_in_use(tracklet: Tracklet) -> Indices:
+def fewest_observations(prior: Prior) -> int:
+    """Two leave no residuals, so Jeffreys' prior is zero everywhere."""
+    return 3 if prior == "jeffreys" else 2
+
+
+def rows_in_use(tracklet: Tracklet, prior: Prior = "manifold") -> Indices:
     """The rows that the user has left in, in time order. Raises `InputError` if they cannot make a short arc."""
     rows = np.flatnonzero([o.included for o in tracklet.observations])
     if len(rows) < 2:
         count = "only one observation" if len(rows) else "no observation"
         raise InputError(f"{tracklet.name} has {count} in use. Two or more are needed to measure its motion.")
+    if len(rows) < fewest_observations(prior):
+        raise InputError("Jeffreys' prior is zero everywhere with two observations. Choose another prior.")
     rows = rows[np.argsort([tracklet.observations[row].utc.mjd for row in rows], kind="stable")]
     days = tracklet.observations[rows[-1]].utc.mjd - tracklet.observations[rows[0]].utc.mjd
     if days * DAY_S < 0.01:
@@ -118,8 +126,3 @@ def rows_in_use(tracklet: Tracklet) -> Indices:
             f"Use its first or its last {LONGEST_ARC_DAYS:.0f} days."
         )
     return rows
-
-
-def weighted_arc(tracklet: Tracklet, weights: Weights) -> Arc:
-    """The observations in use, with their weights. Raises `InputError` if they cannot make a short arc."""
-    return Arc.of(tracklet, weights, rows_in_use(tracklet))

@@ -27,15 +27,6 @@ class Attributable:
     motion: Floats  # its derivative, rad/day
     observer: Floats  # geocentric state
 
-    @classmethod
-    def from_angles(
-        cls, elements: tuple[float, float, float, float], epoch_mjd: float, observer: Floats
-    ) -> "Attributable":
-        """From the paper's (alpha, delta, alpha-dot, delta-dot), in radians and days."""
-        ra, dec, ra_dot, dec_dot = elements
-        direction, east, north = sky_axes(np.array(ra), np.array(dec))
-        return cls(epoch_mjd, direction, ra_dot * math.cos(dec) * east + dec_dot * north, observer)
-
     @property
     def axes(self) -> Floats:
         """Rows of the direction, east and north."""

@@ -13,8 +13,7 @@ from shortarc.core.constants import GM_SUN, Floats
 from shortarc.core.dynamics.elements import Conics
 from shortarc.core.dynamics.ephemeris import Ephemeris
 from shortarc.core.dynamics.sky import lines_of_sight
-from shortarc.core.errors import InputError
-from shortarc.core.ranging.arc import Arc, weighted_arc
+from shortarc.core.ranging.arc import Arc, rows_in_use
 from shortarc.core.ranging.attributable import (
     Attributable,
     Curvature,
@@ -228,7 +227,4 @@ def _from_reference(arc: Arc, orbit: Solution) -> Floats:
 
 def manifold_of(tracklet: Tracklet, weights: Weights, prior: Prior) -> Manifold:
     """Raises `InputError` if the observations in use cannot make a short arc."""
-    arc = weighted_arc(tracklet, weights)
-    if prior == "jeffreys" and len(arc) < 3:
-        raise InputError("Jeffreys' prior is zero everywhere with two observations. Choose another prior.")
-    return Manifold.of(arc)
+    return Manifold.of(Arc.of(tracklet, weights, rows_in_use(tracklet, prior)))

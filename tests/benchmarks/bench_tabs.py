@@ -8,16 +8,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.browser.driver import Dashboard, chromium, server
+from tests.browser.driver import IN_PAGE, Dashboard, chromium, server
 
 LIMIT_S = 1.0
 SAMPLES = ("2008TC3", "2018LA", "P10vxCt", "Hektor")
 REPEATS = 3
 # Timed inside the page, so that Playwright's polling adds nothing. `answer` is when the first screen shows.
 _OPEN = """async (title) => {
-  const all = (root, selector) => [...root.querySelectorAll("*")].flatMap((node) =>
-    [...(node.matches(selector) ? [node] : []), ...(node.shadowRoot ? all(node.shadowRoot, selector) : [])])
-  const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+IN_PAGE
   const tab = all(document, "[role=tab]").find((node) => node.textContent === title)
   const name = `tab-${title.toLowerCase()}`, start = performance.now()
   const body = (state) => [...Bokeh.documents[0].all_models].find((model) =>
@@ -33,7 +31,7 @@ _OPEN = """async (title) => {
     if (body(["ready"]) && charts.length && charts.every(painted)) return [answer, performance.now() - start]
   }
   throw new Error(`${title} did not open`)
-}"""
+}""".replace("IN_PAGE", IN_PAGE)
 
 
 def opening_s(browser, url, sample, title):

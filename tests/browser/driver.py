@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE_MS = 90_000  # the first start compiles
+PATIENCE_MS = int(os.environ.get("SHORTARC_PATIENCE_MS", 90_000))  # the first start compiles
 _QUIET_CHROMIUM = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SERVE = [sys.executable, "-c", "import sys; from shortarc.app.cli import main; sys.exit(main())", "serve"]
 
@@ -57,6 +57,14 @@ def chromium():
         browser.close()
 
 
+# Helpers for scripts that time the page from inside it, where Playwright's polling adds nothing.
+IN_PAGE = """
+  const all = (root, selector) => [...root.querySelectorAll("*")].flatMap((node) =>
+    [...(node.matches(selector) ? [node] : []), ...(node.shadowRoot ? all(node.shadowRoot, selector) : [])])
+  const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+"""
+
+
 class Dashboard:
     """One page in a browser context of its own. `faults` collects console errors, alerts and outside requests."""
 
@@ -66,8 +74,13 @@ class Dashboard:
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.on("dialog", lambda dialog: (self.faults.append(f"alert: {dialog.message}"), dialog.dismiss()))
+        self.page.on("dialog", self._answer)
         self.context.route(lambda address: urlsplit(address).hostname not in (None, "127.0.0.1"), self._refuse)
+
+    def _answer(self, dialog):
+        if dialog.type != "prompt":  # Bokeh asks for a saved image's name
+            self.faults.append(f"alert: {dialog.message}")
+        dialog.accept(dialog.default_value)
 
     def _refuse(self, route):
         self.faults.append(f"request to {route.request.url}")

@@ -1,5 +1,7 @@
 """The cautious probability, against an independent computation; and the studies around it."""
 
+from dataclasses import replace
+
 import pytest
 
 from shortarc.core import assess, cautious, read
@@ -49,7 +51,9 @@ def test_its_settings_act():
 
 
 def test_applying_a_what_if_gives_what_it_promised():
-    a = undebiased(measured("2008TC3", 4, 0.5), sigma_scale=0.8)
+    tracklet = measured("2008TC3", 4, 0.5)
+    correlated = tuple(replace(o, correlation=0.5) for o in tracklet.observations)
+    a = undebiased(replace(tracklet, observations=correlated), sigma_scale=0.8)
     applied = assess(scrutiny.down_weighted(a, 0), a.settings)
     assert applied.impact_probability == pytest.approx(cautious(a).doubted[0].impact_probability, rel=1e-4)
     left_out = scrutiny.finish(scrutiny.study_omissions(a, [3]))[3]

@@ -12,7 +12,6 @@ from shortarc.core.astrometry.weights import weigh
 from shortarc.core.constants import ARCSEC, AU_KM, AU_PER_DAY_KM_S
 from shortarc.core.dynamics.observers import ground_states
 from shortarc.core.dynamics.propagation import encounters, states_at
-from shortarc.core.ranging.attributable import Attributable
 from shortarc.core.ranging.manifold import Solution, manifold_of
 from shortarc.core.ranging.sampling import first_grid
 from shortarc.core.ranging.wobble import Wobble
@@ -86,7 +85,7 @@ def test_a_flyby_across_most_of_the_sky(seed):
 )
 def test_awkward_places(ra, dec, rate):
     observer = ground_states(ground_site("G96"), np.array([59_000.3]))[0]
-    attributable = Attributable.from_angles((ra, dec, -0.6 * rate / np.cos(dec), 0.8 * rate), 59_000.3, observer)
+    attributable = simulation.attributable_of((ra, dec, -0.6 * rate / np.cos(dec), 0.8 * rate), 59_000.3, observer)
     truth = simulation.from_attributable(attributable, 0.02, 0.002, "G96", 19.0)
     tracklet = simulation.observe(truth, [-24, -8, 8, 24], 0.3, np.random.default_rng(0))
     found = assert_fits_like_the_truth(truth, tracklet)

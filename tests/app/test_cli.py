@@ -1,0 +1,99 @@
+"""One object on the command line, and the files that it can write."""
+
+import io
+import json
+import socket
+
+import pytest
+
+from shortarc.app.cli import main
+from tests.support import ROOT
+
+TC3 = ROOT / "sample_data" / "2008TC3.psv"
+KEYS = {
+    "object", "n_observations", "arc_minutes", "verdict", "sampling", "impact_probability", "impact_probability_error",
+    "impact_flag", "significant", "score", "earth_bound_probability", "curvature", "impact", "cautious", "warnings",
+    "detection_limit", "paper_impact_probability", "perigee_height_km", "virtual_impactors", "simulated",
+}  # fmt: skip
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_the_promised_json(run):
+    status, out, _ = run(
+        "assess", TC3, "--object", "2008 TC3", "--first", 4, "--sigma", 0.5, "--no-debias", "--cautious", "--json"
+    )
+    result = json.loads(out)
+    assert status == 0
+    assert result.keys() >= KEYS
+    assert (result["object"], result["n_observations"], result["impact_flag"]) == ("2008TC3", 4, 4)
+    assert result["impact_probability"] == pytest.approx(0.0366, rel=0.02)
+    assert result["score"].keys() == {"neo", "mbo", "do", "so"}
+    assert result["impact"]["time_low"] < "2008-10-07T02:46" < result["impact"]["time_high"]
+    assert len(result["cautious"]["fault_probability"]) == 4
+
+
+def test_standard_input_and_a_report_for_people(run, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO((ROOT / "sample_data" / "P10vxCt.psv").read_bytes())))
+    status, out, _ = run("assess", "-", "--sigma", "0.26,3,0.26")
+    assert status == 0
+    assert "4.5e-4" in out
+    assert "Flag 1" in out
+
+
+def test_sigma_leaves_debiasing_on(run):
+    results = [
+        json.loads(run("assess", TC3, "--first", 4, "--sigma", 0.5, "--json", *more)[1])
+        for more in ([], ["--no-debias"])
+    ]
+    assert results[0]["impact_probability"] != results[1]["impact_probability"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["assess", "missing.obs"], "Cannot read"),
+        (["assess", ROOT / "LICENSE"], "astrometry"),
+        (["assess", TC3, "--sigma", 0], "above zero"),
+        (["assess", TC3, "--sigma", "1,2"], "2 sigmas"),
+        (["assess", TC3, "--first", 1], "only one observation"),
+        (["assess", TC3, "--object", "Ceres"], "no object"),
+        (["report", TC3, "--psv", TC3], "overwrite"),
+        (["report", TC3, "--case", ROOT / "nowhere" / "case.json"], "No such file"),
+    ],
+)
+def test_unusable_input_exits_2_with_its_cause(run, arguments, cause):
+    status, _, err = run(*arguments)
+    assert status == 2
+    assert cause in err
+
+
+def test_a_busy_port_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run("serve", "--port", taken.getsockname()[1])
+    assert status == 2
+    assert "--port" in err
+
+
+def test_a_case_and_an_export_reopen_to_the_same_result(run, tmp_path):
+    case, psv, html = (tmp_path / name for name in ("case.json", "out.psv", "out.html"))
+    choices = ["--first", 4, "--sigma-scale", 0.8]
+    status, mail, _ = run("report", TC3, *choices, "--note", "<script>", "--case", case, "--psv", psv, "--html", html)
+    direct, saved, exported = (
+        json.loads(run("assess", *given, "--json")[1]) for given in ([TC3, *choices], [case], [psv])
+    )
+    assert status == 0
+    assert saved == direct
+    assert exported["impact_probability"] == pytest.approx(direct["impact_probability"], rel=1e-4)
+    assert "not an official impact warning" in mail
+    assert "Note: &lt;script&gt;" in html.read_text()

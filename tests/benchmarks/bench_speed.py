@@ -1,0 +1,129 @@
+"""A whole assessment of 2008 TC3's first four observations, beside REBOUND and kete; and what it costs to start.
+
+kete is no dependency. Point KETE_PYTHON at an interpreter that has it, with its kernels in place, to include it.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import rebound
+
+from shortarc.core import assess, cautious, sample
+from shortarc.core.constants import GM_EARTH, MJD_ZERO_JD
+from shortarc.core.dynamics.ephemeris import BODIES, GM, planetary_states
+from shortarc.core.pipeline import sweep
+from tests import simulation
+from tests.benchmarks.measures import Scorecard, median_s
+from tests.support import ROOT, measured
+
+REBOUND_RUNS = 6_600
+_KETE = """
+import statistics, time, kete
+fit = kete.orbit_fitting
+seen = [fit.Observation.optical(kete.spice.mpc_code_to_ecliptic("G96", jd), ra, dec, 0.5, 0.5) for jd, ra, dec in {}]
+def once():
+    start = time.perf_counter()
+    fit.fit_orbit_ranging(seen, num_draws=10_000)
+    return time.perf_counter() - start
+print(statistics.median([once() for _ in range(4)][1:]))
+"""
+
+
+def rebound_loop_s(assessment):
+    """Plain IAS15 runs of 30 days, with seven massive bodies and one of the grid's orbits each."""
+    orbits = assessment.evidence.picture[-1]
+    earth, bodies = (part[0] for part in planetary_states(np.array([orbits.epoch_mjd])))
+    chosen = [BODIES.index(name) for name in ("Sun", "Moon", "Venus", "Mars", "Jupiter", "Saturn")]
+    massive = [*zip(GM[chosen], bodies[chosen] + earth, strict=True), (GM_EARTH, earth)]
+    start = time.perf_counter()
+    for state in orbits.state[np.linspace(0, len(orbits) - 1, REBOUND_RUNS).astype(int)]:
+        run = rebound.Simulation()
+        for mass, (x, y, z, vx, vy, vz) in [*massive, (0.0, earth + state)]:
+            run.add(m=mass, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
+        run.N_active = len(massive)
+        run.integrate(30.0)
+    return time.perf_counter() - start
+
+
+def kete_s(assessment):
+    times = assessment.evidence.manifold.arc.mjd_tdb + MJD_ZERO_JD
+    rows = [(float(jd), o.ra_deg, o.dec_deg) for jd, o in zip(times, assessment.tracklet.observations, strict=True)]
+    python = os.environ.get("KETE_PYTHON")
+    return python and float(subprocess.check_output([python, "-c", _KETE.format(rows)], text=True).split()[-1])
+
+
+def stages_ms(tracklet, settings):
+    spent = defaultdict(list)
+    for _ in range(21):
+        start = time.perf_counter()
+        for snapshot in sweep(tracklet, settings):
+            spent[snapshot.stage].append(time.perf_counter() - start)
+            start = time.perf_counter()
+    return ", ".join(f"{stage} {1e3 * statistics.median(times):.1f} ms" for stage, times in spent.items())
+
+
+def process(*flags):
+    """The seconds and peak megabytes of a new `shortarc assess`, with Python's bytecode cached as an install has it."""
+    command = [
+        Path(sys.executable).with_name("shortarc"),
+        "assess",
+        ROOT / "sample_data" / "2008TC3.psv",
+        "--first",
+        "4",
+        *flags,
+    ]
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    runs = []
+    for _ in range(6):
+        start = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment).pid, 0)
+        assert status == 0
+        runs.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+    return np.median(runs[1:], axis=0)
+
+
+def main():
+    card, case = Scorecard(), sample("2008TC3")
+    for flags in (
+        ("--sigma", "0.5", "--no-debias"),
+        (),
+    ):  # first, while this process is small: a child inherits its peak
+        seconds, megabytes = process(*flags)
+        name = f"New process, {' '.join(flags) or 'default weights and debiasing'}"
+        card.check(name, f"{seconds:.2f} s, {megabytes:.0f} MB", seconds <= 3 and megabytes <= 600, "3 s, 600 MB")
+
+    tracklet = case.tracklet.first(4)
+    result, own = assess(tracklet, case.settings), median_s(lambda: assess(tracklet, case.settings), 41)
+    print(f"assess: {1e3 * own:.1f} ms ({stages_ms(tracklet, case.settings)})")
+    loop = rebound_loop_s(result)
+    card.check(
+        f"{REBOUND_RUNS:,} REBOUND runs", f"{loop:.1f} s, {loop / own:.0f} times as long", loop >= 75 * own, "75"
+    )
+    if peer := kete_s(result):
+        card.check("kete, 10,000 draws", f"{peer:.2f} s, {peer / own:.0f} times as long", peer >= 10 * own, "10")
+    else:
+        print("kete: skipped, as KETE_PYTHON is not set")
+
+    rng = np.random.default_rng(0)
+    truth = simulation.impactor(rng)
+    arcs = [simulation.observe(truth, np.linspace(-22, 22, count), 0.5, rng) for count in (10, 100, 1000)]
+    times = [median_s(partial(assess, arc), 5) for arc in arcs]
+    figure = ", ".join(f"{1e3 * seconds:.0f} ms" for seconds in times)
+    card.check("10, 100 and 1,000 observations", figure, max(np.divide(times[1:], times[:-1])) <= 12, "12 times a step")
+
+    for name, count in (("P10vxCt", 3), ("2008TC3", 4), ("2008TC3", 7), ("2014AA", 7), ("2023CX1", 7)):
+        arc = measured(name, count, 0.5)
+        ratio = median_s(partial(cautious, assess(arc)), 5) / median_s(partial(assess, arc), 9)
+        card.check(f"Cautious probability, {name}, {count} observations", f"{ratio:.1f} assessments", ratio <= 10, "10")
+    return card.status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,85 @@
+"""What observers really hand over."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from shortarc.core.astrometry.export import to_psv
+from tests import simulation
+from tests.support import ROOT
+
+MAIL = """Can you look at this one? Thanks.
+> P10vxCt C2016 06 08.29327 13 13 16.962 \u221220 25 56.90 21.0 R F51
+> P10vxCt C2016 06 08.30357 13 13 12.688 \u221220 28 31.36 20.9 R F51
+> P10vxCt C2016 06 08.32416 13 13 04.699 \u221220 33 46.35 21.0 R F51
+"""
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+def psv(name):
+    return (ROOT / "sample_data" / f"{name}.psv").read_text()
+
+
+def test_refused_input_names_its_cause_and_loses_nothing(dashboard):
+    page = dashboard.open().page
+    alert, box = page.get_by_role("alert"), page.get_by_label("Or paste it here")
+    one = "\n".join(psv("2014AA").splitlines()[:6])
+    for text, cause in [
+        (" ", "empty"),
+        ("Dear all, clear skies.", "astrometry"),
+        (one, "only one observation"),
+        (psv("2014AA").replace("|G96|", "|ZZ9|"), "ZZ9"),
+    ]:
+        dashboard.paste(text)
+        expect(alert).to_contain_text(cause)
+        expect(box).to_have_value(text)
+        dashboard.settled("98.9%")
+    for text, cause in (("0", "above zero"), ("abc", "a number")):
+        dashboard.type_sigma(1, "sigma_ra", text)
+        expect(alert).to_contain_text(cause)
+        expect(dashboard.cell(1, "sigma_ra").locator("input")).to_have_value("0.26")
+    dashboard.settled("98.9%")
+
+
+def test_a_mangled_mail_then_a_file_of_many_objects(dashboard):
+    page = dashboard.open("?sample=Hektor").page
+    dashboard.paste(MAIL)
+    dashboard.settled("Flag 4")
+    page.get_by_text("Import report").click()
+    expect(page.locator(".import")).to_contain_text("Line 2 repaired")
+    dashboard.upload(psv("2014AA").replace("2014AA", HOSTILE) + psv("2020CD3").replace("2020CD3", "=1+1"))
+    expect(dashboard.verdict.locator(".name b")).to_have_text(HOSTILE)
+    dashboard.tab("Scrutiny")
+    dashboard.click("Pin this result")
+    dashboard.choose("Object", "=1+1")
+    dashboard.settled("Earth satellite")
+    expect(dashboard.verdict.locator(".flag")).to_have_count(0)
+    expect(page.locator(".compare-pinned")).to_contain_text(HOSTILE)
+    dashboard.choose("Object", HOSTILE)
+    dashboard.settled(HOSTILE)
+    dashboard.click("Save and share")
+    expect(page.locator(".mail")).to_contain_text(HOSTILE)
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_the_user_settles_what_is_ambiguous_or_too_long(dashboard):
+    page = dashboard.open().page
+    rows = [f"03/04/2024 07:{minute}:00,150.{minute},10.0" for minute in (10, 30, 50)]
+    dashboard.paste("\n".join(["Date (UTC),RA (deg),Dec (deg)", *rows]))
+    alert = page.get_by_role("alert")
+    for _ in range(2):
+        expect(alert).to_be_visible()
+        asked = alert.inner_text()
+        if "Day first" in asked:
+            dashboard.click("Day first")
+        else:
+            page.get_by_label("Station, if the input names none").fill("G96")
+            page.keyboard.press("Enter")
+        expect(page.get_by_text(asked[:40])).to_have_count(0)
+    dashboard.settled("3 positions over 40 min from G96")
+    expect(dashboard.cell(1, "time")).to_have_text("04-03 07:10:00")
+
+    truth = simulation.harmless(np.random.default_rng(1), near_share=0)
+    dashboard.upload(to_psv(simulation.observe(truth, np.array([0, 0.02, 10, 29, 35, 45]) * 1440, 0.3)))
+    dashboard.click("Use the last 30 days")
+    dashboard.settled("3 positions over 16.0 days")
+    expect(dashboard.verdict.locator(".tag")).to_have_text("simulated")

@@ -1,0 +1,76 @@
+"""Keeping and sharing a judgement, and the server's own manners."""
+
+import signal
+import sys
+
+from playwright.sync_api import expect
+
+from shortarc.core import assess, parse, wording
+from tests.browser.driver import Dashboard, free_port, server
+from tests.support import ROOT
+
+_KEPT = "text => Object.values(sessionStorage).some(kept => kept.includes(text))"
+
+
+def download(dashboard, label):
+    with dashboard.page.expect_download() as event:
+        dashboard.click(label)
+    return event.value.path().read_bytes()
+
+
+def test_a_judgement_is_saved_linked_and_reported(dashboard, tmp_path):
+    page = dashboard.open("?sample=P10vxCt&sigma=2:3&tab=Scrutiny").settled("4.5e-4").page
+    expect(page.get_by_role("tab", name="Scrutiny")).to_have_attribute("aria-selected", "true")
+    dashboard.click("Save and share")
+    page.get_by_label("Your note").fill("Seeing was <b>poor</b>")
+    expect(page.locator(".mail")).to_contain_text("Note: Seeing was <b>poor</b>")
+    expect(page.locator(".mail")).to_contain_text("4.5e-4")
+    expect(page.locator(".link pre")).to_have_text(f"{dashboard.url}?v=1&sample=P10vxCt&sigma=2:3&tab=Scrutiny")
+    case, report, psv = (
+        download(dashboard, label) for label in ("Case, to reopen", "Report", "Observations with weights")
+    )
+    assert wording.headline(assess(parse(psv).tracklet())) == "4.5e-4"
+
+    dashboard.open("?sample=Hektor").upload(case)
+    dashboard.settled("4.5e-4")
+    (tmp_path / "report.html").write_bytes(report)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator(".probability")).to_have_text("4.5e-4")
+    expect(page.locator(".bk-Figure")).to_have_count(3)
+    expect(page.locator("body")).to_contain_text("Seeing was <b>poor</b>")
+
+
+def test_a_damaged_link_says_so_and_opens_the_first_sample(dashboard):
+    dashboard.open("?sample=2014AA&sigma=9:1").settled("P10vxCt")
+    expect(dashboard.page.get_by_role("alert")).to_contain_text("link cannot be followed")
+
+
+def test_work_survives_ctrl_c_and_panel_serve_serves_it_again(browser, tmp_path):
+    port = free_port()
+    with server(tmp_path, port=port) as (url, process):
+        dashboard = Dashboard(browser, url).open()
+        dashboard.upload((ROOT / "sample_data" / "2014AA.psv").read_text().replace("2014AA", "Mine"))
+        dashboard.settled("Mine").type_sigma(3, "sigma_ra", "1.75")
+        dashboard.page.wait_for_function(_KEPT, arg="1.75")
+        dashboard.settled("Mine")  # so REBOUND has run
+        assert dashboard.faults == []
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 0
+        expect(dashboard.page.get_by_role("alert")).to_contain_text("connection to shortarc is lost")
+    command = [
+        sys.executable,
+        "-m",
+        "panel",
+        "serve",
+        "app",
+        "--address",
+        "127.0.0.1",
+        "--allow-websocket-origin",
+        f"127.0.0.1:{port}",
+    ]
+    with server(tmp_path, command=command, port=port, cwd=ROOT):
+        dashboard.faults.clear()
+        dashboard.open("app").settled("Mine")
+        expect(dashboard.cell(3, "sigma_ra").locator("input")).to_have_value("1.75")
+        assert dashboard.faults == []
+        dashboard.close()
