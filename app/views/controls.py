@@ -36,7 +36,10 @@ def action(label: object, name: str, *, hint: str = "", main: bool = False) -> M
 
 
 class Actions(JSComponent):
-    """HTML whose `action` buttons call back by name. A table of them costs no more than one widget."""
+    """HTML whose `action` buttons call back by name. A table of them costs no more than one widget.
+
+    Unlike Panel's own pane, a change of content does not lay out the page and repaint every plot on it.
+    """
 
     content: Any = param.String(doc="Only ever `Markup`")
     _stylesheets = [STYLESHEET]  # noqa: RUF012
@@ -67,7 +70,7 @@ class Actions(JSComponent):
     }
     """
 
-    def __init__(self, on_action: Callable[[str], object], **options: Any) -> None:
+    def __init__(self, on_action: Callable[[str], object] = lambda _: None, **options: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": (4, 8)} | options)
         self._on_action = on_action
 

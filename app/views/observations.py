@@ -12,7 +12,8 @@ from panel.viewable import Viewable, Viewer
 from panel_material_ui.widgets import Button, IntSlider
 
 from shortarc.app.store import Store
-from shortarc.app.views.parts import STYLESHEET, html_pane, notice
+from shortarc.app.views.controls import Actions
+from shortarc.app.views.parts import STYLESHEET, notice
 from shortarc.app.views.weights_table import HEADINGS, own_sigmas, weight_rows
 from shortarc.core import InputError
 
@@ -64,7 +65,7 @@ class ObservationsView(Viewer):
         self._reset = Button(
             label="Reset", size="small", variant="outlined", margin=(10, 8, 0, 0), on_click=lambda _: store.reset()
         )
-        self._warnings = html_pane()
+        self._warnings = Actions()
         self._sigma.param.watch(self._slide, "value")
         self._scale.param.watch(self._slide, "value")
         store.param.watch(self._show, ["case", "selected", "problem", "assessment", "stale"])
@@ -112,9 +113,8 @@ class ObservationsView(Viewer):
         self._sigma.label, self._scale.label = f"Sigma of no. {row + 1}: {sigma}", f"Scale on all sigmas: ×{scale:g}"
         refusals = self._table.refusals + ("problem" in names and store.problem is not None)
         self._table.param.update(rows=weight_rows(store.case, fresh), selected=row, refusals=refusals)
-        self._warnings.css_classes = [] if fresh else ["stale"]
-        if fresh:
-            self._warnings.object = warnings_list(fresh.warnings)
+        if store.assessment:
+            self._warnings.content = _warnings_list(store.assessment.warnings, outdated=store.stale)
         if not self._sliding and names & {"case", "selected"}:
             self._showing = True
             try:
@@ -130,7 +130,7 @@ class ObservationsView(Viewer):
         return pn.Column(self._table, sliders, self._warnings, sizing_mode="stretch_width", margin=0)
 
 
-def warnings_list(warnings: tuple[str, ...]) -> Markup:
+def _warnings_list(warnings: tuple[str, ...], *, outdated: bool) -> Markup:
     """The first few in full, and the rest folded away."""
     first = Markup().join(notice(warning, "warning") for warning in warnings[:_SHOWN_WARNINGS])
     rest = Markup().join(Markup("<p>{}</p>").format(warning) for warning in warnings[_SHOWN_WARNINGS:])
@@ -139,4 +139,4 @@ def warnings_list(warnings: tuple[str, ...]) -> Markup:
         if rest
         else ""
     )
-    return Markup('<div class="warnings">{}{}</div>').format(first, more)
+    return Markup('<div class="warnings {}">{}{}</div>').format("outdated" * outdated, first, more)

@@ -12,8 +12,8 @@ from panel.viewable import Viewable, Viewer
 from panel_material_ui.widgets import Button
 
 from shortarc.app.store import Store
-from shortarc.app.views.controls import choice
-from shortarc.app.views.parts import STYLESHEET, html_pane, term
+from shortarc.app.views.controls import Actions, choice
+from shortarc.app.views.parts import html_pane, term
 from shortarc.app.views.region_plot import RegionPlot
 from shortarc.core.constants import Floats
 from shortarc.core.ranging.manifold import Manifold
@@ -32,7 +32,7 @@ class RegionView(Viewer):
         self._store, self._tab, self._on_pick = store, tab, on_pick
         self._drawn: tuple[Any, ...] = ()
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
-        self._frame = pn.Column(self._pane, sizing_mode="stretch_both", margin=0, stylesheets=[STYLESHEET])
+        self._veil = Actions(margin=0, styles={"position": "absolute", "inset": "36px 0 0 0", "pointer-events": "none"})
         self._replace_plot()
         self._next = Button(
             label="Next stage", size="small", visible=False, margin=(2, 4), on_click=lambda _: store.next_stage()
@@ -52,7 +52,7 @@ class RegionView(Viewer):
     def _grey(self, *events: Any) -> None:
         """From an edit until its first points arrive."""
         outdated = self._store.stale and all(event.name != "snapshot" for event in events)
-        self._frame.css_classes = ["stale"] * outdated
+        self._veil.content = Markup('<div class="veil {}"></div>').format("drawn" * outdated)
 
     def _draw(self, *_: object) -> None:
         store = self._store
@@ -76,5 +76,7 @@ class RegionView(Viewer):
         scale = choice(self._store, "logarithmic", {"Log": True, "Linear": False})
         zoom = choice(self._store, "whole", {"Whole": True, "Part that fits": False})
         bar = pn.Row(title, self._next, scale, zoom, sizing_mode="stretch_width", margin=0)
-        size = {"height": "clamp(400px, calc(100vh - 208px), 900px)"}
-        return pn.Column(bar, self._frame, sizing_mode="stretch_width", styles=size, margin=0, css_classes=["region"])
+        size = {"position": "relative", "height": "clamp(400px, calc(100vh - 208px), 900px)"}
+        return pn.Column(
+            bar, self._pane, self._veil, sizing_mode="stretch_width", styles=size, margin=0, css_classes=["region"]
+        )

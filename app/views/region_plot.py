@@ -200,7 +200,9 @@ class RegionPlot:
         data["sizes"] = {"x": [x for x, _ in marks], "text": [text for _, text in marks]}
         for name, content in data.items():
             self._sources[name].data = content
-        for item in self._legend.items:
+        for item in (
+            self._legend.items if snapshot.assessment or snapshot.stage == "region" else ()
+        ):  # it moves the axes
             item.visible = item.renderers[0].data_source.length > 0
         self._reframe(frame)
 

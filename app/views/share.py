@@ -43,7 +43,7 @@ class Share(Viewer):
         store = self._store
         self._note = TextAreaInput(label="Your note", rows=2, max_length=20_000, sizing_mode="stretch_width")
         self._note.param.watch(lambda event: event.new == store.case.note or store.annotate(event.new), "value_input")
-        self._texts = Actions(lambda _: None)
+        self._texts = Actions()
         self._files = {
             ".html": self._download("Report (HTML)", lambda: html_report(store.case, store.assessment, store.cautious)),
             ".shortarc.json": self._download("Case, to reopen later", lambda: store.case.to_json()),

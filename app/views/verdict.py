@@ -4,7 +4,8 @@ from markupsafe import Markup
 from panel.viewable import Viewable, Viewer
 
 from shortarc.app.store import Store
-from shortarc.app.views.parts import html_pane, term
+from shortarc.app.views.controls import Actions
+from shortarc.app.views.parts import term
 from shortarc.core import Assessment, wording
 from shortarc.core.hazard.scrutiny import Cautious
 
@@ -87,7 +88,7 @@ class VerdictView(Viewer):
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self._store, self._pane = store, html_pane(margin=(8, 8, 0, 8))
+        self._store, self._pane = store, Actions(margin=(8, 8, 0, 8))
         store.param.watch(self._show, ["assessment", "stale", "status", "cautious", "cautious_progress"])
         self._show()
 
@@ -108,7 +109,7 @@ class VerdictView(Viewer):
             )
             status = f"{store.status or 'Updating'}…" if store.stale else ""
             card = verdict_card(store.assessment, store.cautious, awaited=awaited, status=status)
-        self._pane.object = Markup('<div class="{}">{}</div>').format("outdated" if store.stale else "current", card)
+        self._pane.content = Markup('<div class="{}">{}</div>').format("outdated" if store.stale else "current", card)
 
     def __panel__(self) -> Viewable:
         return self._pane

@@ -11,7 +11,8 @@ from tests.support import brute_force, measured, undebiased
 REAL = [
     ("2008TC3", 4, 0.5), ("2008TC3", 7, 0.5), ("2014AA", 3, 0.5), ("2014AA", 7, 0.5), ("P10vxCt", 3, 0.26),
     ("P10vxCt", 3, [0.26, 3, 0.26]), ("P10vxCtR", 3, 1.73), ("P10vxCtR", 3, 0.2), ("2023CX1", 3, 0.5),
-    ("2023CX1", 7, [0.5] * 5 + [1, 1]), ("2018LA", 4, 0.5), ("2018LA", 8, 0.5), ("2012DA14", 3, 1.0), ("2012DA14", 13, 1.0),
+    ("2023CX1", 7, [0.5] * 5 + [1, 1]), ("2018LA", 4, 0.5), ("2018LA", 8, 0.5), ("2012DA14", 3, 1.0),
+    ("2012DA14", 13, 1.0),
 ]  # fmt: skip
 SIMULATED = 240
 
@@ -45,9 +46,7 @@ def main():
             )
     probability, error, again, samples, brute, noise = np.array(rows).T
     some = np.maximum(probability, again) > 1e-6
-    print(
-        f"{len(rows)} arcs, {some.sum()} with a probability over 1e-6; finer runs had {samples.min():.0f} times the samples or more"
-    )
+    print(f"{len(rows)} arcs, {some.sum()} over 1e-6; finer runs had {samples.min():.0f} times the samples or more")
     within = np.abs(again - probability)[some] <= 2 * error[some]
     card.check("Finer run within twice the error", f"{within.sum()} of {some.sum()}", within.mean() >= 0.9, "9 in 10")
     for low, high, most in ((1e-2, 1.0, 0.03), (1e-4, 1e-2, 0.2)):

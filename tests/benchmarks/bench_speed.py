@@ -54,7 +54,8 @@ def rebound_loop_s(assessment):
 
 def kete_s(assessment):
     times = assessment.evidence.manifold.arc.mjd_tdb + MJD_ZERO_JD
-    rows = [(float(jd), o.ra_deg, o.dec_deg) for jd, o in zip(times, assessment.tracklet.observations, strict=True)]
+    used = (o for o in assessment.tracklet.observations if o.included)
+    rows = [(float(jd), o.ra_deg, o.dec_deg) for jd, o in zip(times, used, strict=True)]
     python = os.environ.get("KETE_PYTHON")
     return python and float(subprocess.check_output([python, "-c", _KETE.format(rows)], text=True).split()[-1])
 
@@ -99,7 +100,7 @@ def main():
         name = f"New process, {' '.join(flags) or 'default weights and debiasing'}"
         card.check(name, f"{seconds:.2f} s, {megabytes:.0f} MB", seconds <= 3 and megabytes <= 600, "3 s, 600 MB")
 
-    tracklet = case.tracklet.first(4)
+    tracklet = measured("2008TC3", 4, 0.5)
     result, own = assess(tracklet, case.settings), median_s(lambda: assess(tracklet, case.settings), 41)
     print(f"assess: {1e3 * own:.1f} ms ({stages_ms(tracklet, case.settings)})")
     loop = rebound_loop_s(result)

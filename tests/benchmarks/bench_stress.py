@@ -80,7 +80,8 @@ def slider(card, browser, url, _):
 def neighbour(card, browser, url, _):
     rng = np.random.default_rng(0)
     lines = (
-        f"     S{i // 4:06d}  C2024 03 10.{30_000 + 900 * (i % 4)} 10 00 0{i % 4}.00 +10 00 00.0          20.0 VV     G96\n"
+        f"     S{i // 4:06d}  C2024 03 10.{30_000 + 900 * (i % 4)} 10 00 0{i % 4}.00 +10 00 00.0"
+        "          20.0 VV     G96\n"
         for i in range(100_000)
     )
     long_arc = to_psv(simulation.observe(simulation.impactor(rng), np.linspace(-60, 60, 1000), 0.5, rng))

@@ -113,6 +113,7 @@ class Dashboard:
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.locator("li.MuiMenuItem-root", has_text=option).first.click()
+        expect(self.page.locator("li.MuiMenuItem-root")).to_have_count(0)
 
     def upload(self, content, name="tracklet.txt"):
         data = content.encode() if isinstance(content, str) else content
