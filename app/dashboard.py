@@ -14,6 +14,7 @@ from panel_material_ui.widgets import Button
 
 from shortarc.app.store import Store
 from shortarc.app.views.alert_banner import AlertBanner
+from shortarc.app.views.charts import CHART_THEME
 from shortarc.app.views.controls import HEADER_BUTTON
 from shortarc.app.views.fetch import FetchByName
 from shortarc.app.views.followup import FollowUpTab
@@ -82,8 +83,7 @@ def build() -> Page:
     sidebar = [LessonCard(store), loader, FetchByName(store), SettingsView(store)]
     main = [Memory(store, [kind.title for kind in TABS]), loader.problems, VerdictView(store), _tabs(store), share]
     if pn.state.curdoc and pn.state.curdoc.session_context:
-        # Without a theme that names the legend, Material enlarges it past the width of the plot.
-        pn.state.curdoc.theme = Theme(json={"attrs": {"Legend": {"label_text_font_size": "12px"}}})
+        pn.state.curdoc.theme = Theme(json={"attrs": CHART_THEME})
         pn.state.curdoc.js_on_event(ConnectionLost, CustomJS(code=_DISCONNECTED))
     logo = files("shortarc.assets") / "logo.svg"
     page = Page(

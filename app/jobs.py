@@ -58,12 +58,17 @@ class Job:
                 error = ShortarcError(reason_for(error))
             await self.on_page(self._on_error, error)
 
+    def begin(self, function: Callable[..., object], *arguments: Any) -> asyncio.Future[Any]:
+        """Start a call off the event loop. The next `in_thread` waits for it."""
+        self._step = step = asyncio.get_running_loop().run_in_executor(_THREADS, function, *arguments)
+        step.add_done_callback(lambda done: done.cancelled() or done.exception())  # nobody reads an abandoned one
+        return step
+
     async def in_thread(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Call a function off the event loop. A cancelled call is left to end first, so rapid edits never pile up."""
         if self._step and not self._step.done():
             await asyncio.wait([self._step])
-        self._step = step = asyncio.get_running_loop().run_in_executor(_THREADS, function, *arguments)
-        step.add_done_callback(lambda done: done.cancelled() or done.exception())  # nobody reads an abandoned one
+        step = self.begin(function, *arguments)
         try:
             return await asyncio.shield(step)
         finally:

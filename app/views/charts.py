@@ -9,7 +9,14 @@ import panel as pn
 from bokeh.models import DataRange1d
 
 BLUE, GREEN, GREY, RED, ORANGE, MAGENTA = "#2f6fed", "#35c4a0", "#8c929c", "#e0301e", "#ff9d00", "#cc4fd6"
-INK = "#7b828d"  # axes and labels
+INK = "#757c87"  # axes and labels
+# Material restyles, in the browser, each kind of model that a theme leaves out, and lays the page out again for each.
+CHART_THEME: dict[str, dict[str, str]] = {
+    "Axis": {},
+    "Grid": {},
+    "Title": {},
+    "Legend": {"label_text_font_size": "12px"},
+}
 
 hv.Store.set_current_backend("bokeh")
 hv.renderer("bokeh").webgl = False  # software WebGL paints three times slower than the canvas
@@ -23,6 +30,7 @@ def dress(figure: Any) -> None:
         grid.update(grid_line_color=INK, grid_line_alpha=0.15)
     for axis in figure.axis:
         axis.update(axis_label_text_font_style="normal", axis_label_text_color=INK, major_label_text_color=INK)
+        axis.update(major_label_text_font_size="12px", axis_label_text_font_size="13px")
         axis.update(axis_line_color=INK, major_tick_line_color=INK, minor_tick_line_color=INK)
     for legend in figure.legend:
         legend.update(background_fill_alpha=0, border_line_alpha=0, label_text_color=INK)

@@ -113,6 +113,7 @@ class FollowUpTab(Tab):
     title = "Follow-up"
 
     def build(self) -> Viewable:
+        self.job.begin(swarm_of, self.store.assessment)  # the orbits are drawn while the widgets are built
         self._plan: _Plan | None = None
         self._opened, self._suggested, self._quiet = None, ("", ""), False
         self._sliding = Job(self._show_error)

@@ -7,7 +7,8 @@ from panel.viewable import Viewable, Viewer
 
 from shortarc.app.jobs import Job
 from shortarc.app.store import Store
-from shortarc.app.views.parts import STYLESHEET, html_pane, notice
+from shortarc.app.views.controls import Actions
+from shortarc.app.views.parts import STYLESHEET, notice
 from shortarc.core import Assessment
 
 
@@ -20,7 +21,7 @@ class Tab(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self.store, self.job = store, Job(self._show_error)
-        self._message = html_pane(notice("Waiting for the assessment…"))
+        self._message = Actions(content=notice("Waiting for the assessment…"), margin=(0, 8))
         self._body = pn.Column(sizing_mode="stretch_width", stylesheets=[STYLESHEET], margin=0)
         self._shown: Assessment | None = None
         store.param.watch(self._follow_store, ["tab", "assessment", "stale"])
@@ -56,18 +57,18 @@ class Tab(Viewer):
                 self.mark("stale")
             return
         if not self._body.objects:
+            self.mark("stale" if self.needs_assessment else "ready")  # first: each change lays out what is there
             self._body.objects = [self.build()]
-            self.mark("ready")
         if self.needs_assessment and self._shown is not self.store.assessment:
             self.recompute()
 
     def mark(self, state: str) -> None:
         """`stale` greys the tab, `current` shows it while slower parts still come, and `ready` is the end."""
         self._body.css_classes = [f"tab-{self.title.lower()}", state]
-        self._message.visible = False
+        self._message.content = ""
 
     def _show_error(self, error: Exception) -> None:
-        self._message.param.update(object=notice(str(error), "error"), visible=True)
+        self._message.content = notice(str(error), "error")
 
     def __panel__(self) -> Viewable:
         return pn.Column(self._message, self._body, sizing_mode="stretch_width", margin=0)

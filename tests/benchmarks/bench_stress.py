@@ -104,10 +104,10 @@ def neighbour(card, browser, url, _):
 
 
 def memory(card, browser, url, process):
-    levels = []
+    levels, dashboard = [], Dashboard(browser, url)
     for count in (10, 90):
         for index in range(count):
-            Dashboard(browser, url).open(f"?sample={SAMPLES[index % len(SAMPLES)]}").close()
+            dashboard.open(f"?sample={SAMPLES[index % len(SAMPLES)]}").page.goto("about:blank")
         time.sleep(25)  # a closed page is kept for ten seconds, and collected some seconds later
         levels.append(psutil.Process(process.pid).memory_info().rss / 2**20)
     figure = f"{levels[0]:.0f} MB, {levels[1]:.0f} MB"
