@@ -7,6 +7,7 @@ from time import monotonic
 from typing import Any
 
 import param
+from panel.io.document import hold
 
 from shortarc.app.jobs import Job
 from shortarc.core import Assessment, Case, Tracklet
@@ -23,6 +24,7 @@ _TABS_WITH_PLOT = ("Region", "Learn")  # elsewhere nobody sees a fill
 _UNDO_DEPTH = 100
 _ONE_GESTURE_S = 1.0  # changes to one control this close together are undone as one
 _SETTLE_S = 0.3  # before the cautious probability starts, so that a moving slider has the cores to itself
+_HURRY_S = 0.06  # a slider that outruns the result is given this long to move again, or every move would be drawn
 _STAGE_NAMES = {
     "region": "Admissible region found",
     "first grid": "First, coarse grid",
@@ -130,10 +132,12 @@ class Store(param.Parameterized):
     def restore(self, bookmark: dict[str, Any], *, fill: bool = False) -> None:
         self._gesture = (None, 0.0)
         self._faults.cancel()
-        self.param.update(
-            **bookmark, stale=True, problem=None, refused=None, cautious_progress=None, can_undo=bool(self._history)
-        )
-        self._run.start(lambda: self._compute(self.case, fill or self.pace != "normal"))
+        hurried = self.stale and not fill  # this change has overtaken the last
+        with hold():
+            self.param.update(
+                **bookmark, stale=True, problem=None, refused=None, cautious_progress=None, can_undo=bool(self._history)
+            )
+        self._run.start(lambda: self._compute(self.case, fill or self.pace != "normal", hurried))
 
     def refill(self) -> None:
         """Run the present case again, stage by stage."""
@@ -200,7 +204,8 @@ class Store(param.Parameterized):
         else:
             await asyncio.sleep(PAUSES_S[self.pace])
 
-    async def _compute(self, case: Case, fill: bool) -> None:
+    async def _compute(self, case: Case, fill: bool, hurried: bool) -> None:
+        await asyncio.sleep(_HURRY_S * hurried)
         job, compiling = self._run, warm_up()
         while message := await job.in_thread(next, compiling, None):
             await job.on_page(self.param.update, status=message)

@@ -63,8 +63,9 @@ def slider(card, browser, url, _):
     for key in (["ArrowRight"] * 6 + ["ArrowLeft"] * 6) * 8 + ["ArrowLeft"] * 4:
         dashboard.page.keyboard.press(key, delay=10)
     start, step = time.perf_counter(), SCALES.index(1) - 4
-    dashboard.page.get_by_text(f"Scale on all sigmas: ×{SCALES[step]:g}").wait_for()
-    dashboard.settled()
+    label = dashboard.page.get_by_text(f"Scale on all sigmas: ×{SCALES[step]:g}", exact=True)
+    while not (label.count() and dashboard.verdict.count()) and time.perf_counter() - start < 60:
+        dashboard.page.wait_for_timeout(20)
     wait = time.perf_counter() - start
     dashboard.page.wait_for_timeout(3000)  # any backlog would show now
     right = is_right(dashboard, "2008TC3", step)
