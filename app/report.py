@@ -1,6 +1,6 @@
 """A judgement as one HTML file that needs nothing else: the verdict, the plots, the weights and the version."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 
 import holoviews as hv
@@ -13,7 +13,7 @@ from shortarc.app.views.parts import STYLESHEET, heading, notice, table
 from shortarc.app.views.region_plot import plot_of
 from shortarc.app.views.verdict import verdict_card
 from shortarc.app.views.weights_table import HEADINGS, weight_rows
-from shortarc.core import Assessment, Case, summarise, wording
+from shortarc.core import Assessment, Case, wording
 from shortarc.core.hazard.scrutiny import Cautious
 from shortarc.core.ranging.wobble import Wobble
 
@@ -28,7 +28,7 @@ body {{ background: #fff; color: #1c1c1c; }}
 h3 {{ margin-top: 22px; }} .notice {{ margin-top: 6px; white-space: pre-line; }} td {{ white-space: pre-line; }}
 .pair {{ display: grid; grid-template-columns: 1fr 1fr; gap: 12px; }}
 </style>
-{library}
+<script>{library}</script>
 </head>
 <body>{body}{script}</body>
 </html>
@@ -37,7 +37,7 @@ h3 {{ margin-top: 22px; }} .notice {{ margin-top: 6px; white-space: pre-line; }}
 
 def page(title: str, body: Markup, script: str) -> str:
     """A document with Bokeh inside it."""
-    library = Resources(mode="inline", components=["bokeh"]).render_js()
+    library = Resources(mode="inline", components=["bokeh"]).js_raw[0]  # `render_js` would add links to Panel's
     return str(
         _PAGE.format(title=title, style=Markup(STYLESHEET), library=Markup(library), body=body, script=Markup(script))
     )
@@ -51,6 +51,15 @@ def _weights(case: Case, assessment: Assessment) -> Markup:
     ]
     settings = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in asdict(case.settings).items())
     return heading("Observations and weights", f"Settings: {settings}.") + table(header, rows)
+
+
+def _without_import_report(assessment: Assessment) -> Assessment:
+    """With one warning for all the notes on reading, which would bury those on the result."""
+    notes = set(assessment.tracklet.warnings)
+    if len(notes) < 3:
+        return assessment
+    others = [warning for warning in assessment.warnings if warning not in notes]
+    return replace(assessment, warnings=(*others, f"The import report has {len(notes)} notes on the input's lines."))
 
 
 def html_report(case: Case, assessment: Assessment, cautious: Cautious | None) -> str:
@@ -69,9 +78,8 @@ def html_report(case: Case, assessment: Assessment, cautious: Cautious | None) -
     parts = [verdict_card(assessment, cautious)]
     parts += [notice(f"Note: {case.note}")] if case.note else []
     parts += [notice(wording.scrutiny_text(assessment, cautious))] if cautious else []
-    if impact := summarise(assessment)["impact"]:
-        parts.append(notice(f"If it hits, it does so between {impact['time_low']} and {impact['time_high']} (95%)."))
-    parts += [notice(warning, "warning") for warning in assessment.warnings]
+    parts += [notice(window)] if (window := wording.window_text(assessment)) else []
+    parts += [notice(warning, "warning") for warning in _without_import_report(assessment).warnings]
     parts += [heading("Admissible region", "Each point is an orbit through the observations."), Markup(region)]
     parts += [
         heading(
@@ -80,7 +88,10 @@ def html_report(case: Case, assessment: Assessment, cautious: Cautious | None) -
     ]
     parts += [track.track_facts(assessment, wobble), Markup('<div class="pair">{}</div>').format(Markup("".join(pair)))]
     credit = f"shortarc {version('shortarc')}, by the method of Spoto et al. 2018. {wording.DISCLAIMER}"
-    parts += [_weights(case, assessment), Markup('<p class="caption">{}</p>').format(credit)]
+    parts.append(_weights(case, assessment))
+    if case.tracklet.warnings:
+        parts += [heading("Import report"), *(Markup("<p>{}</p>").format(note) for note in case.tracklet.warnings)]
+    parts += [Markup('<p class="caption">{}</p>').format(credit)]
     return page(f"{case.tracklet.name}: shortarc report", Markup("\n").join(parts), script)
 
 
@@ -88,5 +99,9 @@ def mail_text(case: Case, assessment: Assessment, cautious: Cautious | None) -> 
     """The same verdict in a few lines of plain text."""
     note = [f"Note: {case.note}"] if case.note else []
     return "\n".join(
-        [wording.plain_report(assessment, cautious), *note, f"{wording.DISCLAIMER} (version {version('shortarc')})"]
+        [
+            wording.plain_report(_without_import_report(assessment), cautious),
+            *note,
+            f"{wording.DISCLAIMER} (version {version('shortarc')})",
+        ]
     )

@@ -158,6 +158,14 @@ def arc_text(assessment: Assessment) -> str:
     return f"{assessment.n_observations} positions over {span_text(assessment.arc_minutes)} from {where}"
 
 
+def window_text(assessment: Assessment) -> str:
+    """When it would hit; empty at flag 0."""
+    if (corridor := corridor_of(assessment)) is None:
+        return ""
+    first, _, last = map(time_text, corridor.window_mjd)
+    return f"If it hits, it does so {f'at {first}' if first == last else f'between {first} and {last} (95%)'}."
+
+
 def printable(text: str) -> str:
     """Users' text without the control characters that would steer a terminal or start a new line."""
     return "".join(character if character.isprintable() else "?" for character in text)
@@ -182,10 +190,6 @@ def plain_report(assessment: Assessment, cautious: Cautious | None = None) -> st
         )
         if cautious:
             lines.append(f"Cautious probability: {cautious_text(cautious)}. {scrutiny_text(a, cautious)}")
-        if corridor := corridor_of(a):
-            first, _, last = map(time_text, corridor.window_mjd)
-            lines.append(
-                f"If it hits, it does so {f'at {first}' if first == last else f'between {first} and {last}'} (95%)."
-            )
+        lines += filter(None, [window_text(a)])
         lines.append(", ".join(f"{CLASS_NAMES[key]} {share_text(share)}" for key, share in a.score._asdict().items()))
     return "\n".join(map(printable, [*lines, advice(a), *(f"Warning: {warning}" for warning in a.warnings)]))

@@ -8,7 +8,7 @@ import pandas  # noqa: F401  HoloViews would import it at its first chart, and s
 import panel as pn
 from bokeh.models import DataRange1d
 
-BLUE, GREEN, GREY, RED, ORANGE, MAGENTA = "#2f6fed", "#35c4a0", "#8c929c", "#e0301e", "#ff9d00", "#cc4fd6"
+BLUE, GREEN, GREY, RED, ORANGE, MAGENTA = "#2f6fed", "#0f9e78", "#8c929c", "#e0301e", "#ff9d00", "#cc4fd6"
 INK = "#757c87"  # axes and labels
 # Material restyles, in the browser, each kind of model that a theme leaves out, and lays the page out again for each.
 CHART_THEME: dict[str, dict[str, str]] = {

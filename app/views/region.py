@@ -76,7 +76,7 @@ class RegionView(Viewer):
         scale = choice(self._store, "logarithmic", {"Log": True, "Linear": False})
         zoom = choice(self._store, "whole", {"Whole": True, "Part that fits": False})
         bar = pn.Row(title, self._next, scale, zoom, sizing_mode="stretch_width", margin=0)
-        size = {"position": "relative", "height": "clamp(400px, calc(100vh - 208px), 900px)"}
+        size = {"position": "relative", "height": "clamp(400px, min(100vh - 208px, 65vw), 900px)"}
         return pn.Column(
             bar, self._pane, self._veil, sizing_mode="stretch_width", styles=size, margin=0, css_classes=["region"]
         )

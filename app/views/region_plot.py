@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, LabelSet, Legend, Range1d, SaveTool
 from bokeh.plotting import figure
+from bokeh.transform import linear_cmap
 
 from shortarc.app.views.charts import BLUE, GREEN, GREY, MAGENTA, ORANGE, RED, dress
 from shortarc.core import Assessment
@@ -20,7 +21,7 @@ from shortarc.core.ranging.manifold import Manifold
 
 _MAGNITUDES = (30.0, 26.0, 22.0, 18.0, 14.0, 10.0, 6.0)
 _UNIX_EPOCH_MJD = 40_587
-_DOTS = {"dark": (GREY, 2.4, 0.7), "green": (GREEN, 2.6, 0.9), "blue": (BLUE, 3.2, 0.95)}  # colour, size, opacity
+_DOTS = {"dark": (GREY, 2.2, 0.55), "green": (GREEN, 2.9, 0.9), "blue": (BLUE, 3.7, 0.95)}  # colour, size, opacity
 _TOOLTIPS = [
     ("χ", "@chi{0.0}"),
     ("range", "@x{%.3g} au, @y{0.00} km/s"),
@@ -94,10 +95,14 @@ class RegionPlot:
         satellites = plot.scatter(
             "x", "y", source=self._source("satellites", *_COLUMNS), marker="x", size=5, color=GREEN
         )
+        # An impactor's dot is drawn from its ring's source, so that it has one tooltip and not two.
+        by_chi = linear_cmap("chi", [BLUE, BLUE, GREEN, GREEN, GREEN], 0, CHI_MAX, high_color=GREY)
+        impactors = self._source("impactors", *_COLUMNS, "time")
+        plot.scatter("x", "y", source=impactors, size=2.6, color=by_chi, line_color=None)
         rings = plot.scatter(
             "x",
             "y",
-            source=self._source("impactors", *_COLUMNS, "time"),
+            source=impactors,
             size=5.5,
             fill_color=None,
             line_color=RED,
@@ -172,6 +177,8 @@ class RegionPlot:
         self.picture = picture = Picture.of(snapshot)
         columns, chi, satellites = _hover_columns(manifold, picture), picture.chi, picture.orbits.earth_bound
 
+        plain = ~satellites & ~picture.impacts
+
         def rows(which: Mask) -> dict[str, Any]:
             return {
                 name: values[which].astype(float if name in "xy" and not whole else np.float32)
@@ -179,9 +186,9 @@ class RegionPlot:
             }
 
         data: dict[str, dict[str, Any]] = {
-            "blue": rows(~satellites & (chi <= CHI_BLUE)),
-            "green": rows(~satellites & (chi > CHI_BLUE) & (chi <= CHI_MAX)),
-            "dark": rows(~satellites & (chi > CHI_MAX)),
+            "blue": rows(plain & (chi <= CHI_BLUE)),
+            "green": rows(plain & (chi > CHI_BLUE) & (chi <= CHI_MAX)),
+            "dark": rows(plain & (chi > CHI_MAX)),
             "satellites": rows(satellites),
             "impactors": rows(picture.impacts)
             | {"time": (to_utc_mjd(picture.orbits.encounter_mjd[picture.impacts]) - _UNIX_EPOCH_MJD) * 86_400e3},
@@ -203,7 +210,8 @@ class RegionPlot:
         for item in (
             self._legend.items if snapshot.assessment or snapshot.stage == "region" else ()
         ):  # it moves the axes
-            item.visible = item.renderers[0].data_source.length > 0
+            source = item.renderers[0].data_source
+            item.visible = source.length > 0 or (source.name in _DOTS and bool(picture.impacts.any()))
         self._reframe(frame)
 
     def _frame_of(self, snapshot: Snapshot, picture: Picture, whole: bool) -> tuple[float, ...]:

@@ -29,6 +29,7 @@ _SHORTEST_MINUTES = 180  # so that a start just before dawn still shows where th
 UNIX_EPOCH_MJD = 40_587
 _FITS = ("Its 95% region outgrows your field", "Its 95% region fits your field again")
 _DARK = ("Dawn: twilight is too bright", "Dusk: the sky is dark enough")
+_SHADOW = ("It leaves the Earth's shadow", "It enters the Earth's shadow")
 _DOWN = ("", "Half of its orbits have come down")
 
 
@@ -76,7 +77,7 @@ def _states(cloud: Cloud, camera: Camera) -> dict[tuple[str, str], Mask]:
     return {
         ("It sets", "It rises"): cloud.altitude_deg > 0,
         (f"It sinks below {low}", f"It climbs above {low}"): cloud.altitude_deg > LOW_ALTITUDE_DEG,
-        ("It leaves the Earth's shadow", "It enters the Earth's shadow"): cloud.in_shadow > 0.5,
+        _SHADOW: cloud.in_shadow > 0.5,
         _FITS: held,
         _DARK: cloud.sky.sun_altitude_deg < DARK_SUN_DEG,
         _DOWN: cloud.fallen > 0.5,
@@ -89,6 +90,7 @@ def _changes(cloud: Cloud, camera: Camera) -> list[tuple[int, str]]:
         (int(index), words[int(state[index])])
         for words, state in _states(cloud, camera).items()
         for index in np.flatnonzero((state[1:] != state[:-1]) & cloud.present[1:]) + 1
+        if words != _SHADOW or cloud.fallen[index] <= 0.5  # among the last few in flight, it would flicker
     ]
 
 

@@ -36,9 +36,8 @@ class Corridor:
     mjd_tdb: Floats
     latitude_deg: Floats  # geodetic
     longitude_deg: Floats  # east, from -180 to 180
-    speed_km_s: Floats  # relative to the ground, as are the two angles
+    speed_km_s: Floats  # relative to the ground, as is the angle
     angle_deg: Floats  # below the horizontal
-    heading_deg: Floats  # east of north
     h_mag: Floats  # NaN without magnitudes
 
     @property
@@ -134,7 +133,6 @@ def entries(impactors: Draws, horizon_mjd: float, height_km: float = HEIGHT_KM) 
         longitude_deg=np.degrees(longitude),
         speed_km_s=np.sqrt(up**2 + east**2 + north**2) * AU_PER_DAY_KM_S,
         angle_deg=np.degrees(np.arctan2(-up, np.hypot(east, north))),
-        heading_deg=np.degrees(np.arctan2(east, north)) % 360,
         h_mag=impactors.h_mag,
     )
 

@@ -85,6 +85,13 @@ def test_a_busy_port_is_named(run):
     assert "--port" in err
 
 
+def test_the_text_for_a_mail_stays_short(run, tmp_path):
+    (tmp_path / "quoted.txt").write_text("".join(f"> {line}\n" for line in TC3.read_text().splitlines()))
+    mail = run("report", tmp_path / "quoted.txt")[1]
+    assert "The import report has" in mail
+    assert len(mail.splitlines()) <= 9
+
+
 def test_a_case_and_an_export_reopen_to_the_same_result(run, tmp_path):
     case, psv, html = (tmp_path / name for name in ("case.json", "out.psv", "out.html"))
     choices = ["--first", 4, "--sigma-scale", 0.8]

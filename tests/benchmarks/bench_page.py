@@ -13,14 +13,14 @@ MOVE = """async ([name, key]) => {
   IN_PAGE
   const slider = all(all(document, `.${name}-slider`)[0].shadowRoot, "input[type=range]")[0]
   const card = all(document, ".verdict")[0].getRootNode(), source = (n) => Bokeh.documents[0].get_model_by_name(n)
-  const before = source("blue").data
+  const before = source("dark").data
   let outdated = false
   const watcher = new MutationObserver(() => { outdated ||= card.querySelector(".outdated") != null })
   watcher.observe(card, {childList: true, subtree: true})
   const start = performance.now(), times = {}
   slider.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true, cancelable: true}))
   while (!times.plot && performance.now() - start < 60000) {
-    const points = source("blue").data !== before, verdict = outdated && card.querySelector(".current")
+    const points = source("dark").data !== before, verdict = outdated && card.querySelector(".current")
     const plot = points && verdict && source("best").get_length() == 1
     await frame()
     for (const [stage, reached] of Object.entries({points, verdict, plot})) {

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from shortarc.core import assess, sample, wording
 from tests.support import ROOT
 
-DOTS = ("blue", "green", "dark")
+DOTS = ("blue", "green", "dark", "impactors")
 P10VXCT = (ROOT / "sample_data" / "P10vxCt.psv").read_text()
 _WATCH_FILL = """names => {
   window.counts = []
