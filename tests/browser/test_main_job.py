@@ -86,7 +86,7 @@ def test_the_plot_switches_explains_and_saves(dashboard):
     page.mouse.move(where[0] - 3, where[1])
     page.mouse.move(*where, steps=3)
     tooltip = page.locator(".bk-tooltip-content", has_text="impact")
-    for part in ("χ", "a ", "H 3", "2008-10-0"):
+    for part in ("χ", "a ", "about", "2008-10-0"):
         expect(tooltip).to_contain_text(part)
     page.mouse.click(*where)
     expect(page.locator(".journey")).to_contain_text("Hits the Earth, 2008-10-0")
