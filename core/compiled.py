@@ -22,7 +22,7 @@ _CONSTANTS = ("constants.py", "ephemeris.py", "settings.py")  # files without ke
 _OPTIONS = {
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"contract", "arcp", "reassoc", "nsz"},  # infinities and NaNs keep their meaning
+    "fastmath": {"contract"},  # with leave to reorder sums, fresh and cached code would round differently
     "_nrt": False,  # kernels never allocate, and threads would fight over the reference counts of shared arrays
     "no_cfunc_wrapper": True,
 }

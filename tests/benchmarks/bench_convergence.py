@@ -1,12 +1,16 @@
 """Is the stated error honest? Real and simulated arcs, again with ten times the samples, and by brute force."""
 
+import os
+import subprocess
 import sys
+import tempfile
 
 import numpy as np
 
 from tests import simulation
 from tests.benchmarks.measures import Scorecard
-from tests.support import brute_force, measured, undebiased
+from tests.loopback import SHORTARC
+from tests.support import ROOT, brute_force, measured, undebiased
 
 REAL = [
     ("2008TC3", 4, 0.5), ("2008TC3", 7, 0.5), ("2014AA", 3, 0.5), ("2014AA", 7, 0.5), ("P10vxCt", 3, 0.26),
@@ -24,6 +28,14 @@ def finer(a):
         if len(again.evidence.integral.orbits) >= 10 * len(a.evidence.integral.orbits):
             break
     return again
+
+
+def fresh_and_cached():
+    """The samples' results from a process that compiles the kernels, and from one that loads them."""
+    command = [*SHORTARC, "assess", *sorted((ROOT / "sample_data").glob("*.psv")), "--first", "4", "--json"]
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        return [subprocess.run(command, capture_output=True, env=environment, check=True).stdout for _ in range(2)]
 
 
 def main():
@@ -62,6 +74,8 @@ def main():
     card.check(
         "Brute force within the errors of both", f"{agree.sum()} of {seen.sum()}", agree.mean() >= 0.9, "9 in 10"
     )
+    fresh, cached = fresh_and_cached()
+    card.check("Fresh and cached kernels", f"{len(fresh)} and {len(cached)} bytes", fresh == cached, "the same bytes")
     return card.status
 
 
