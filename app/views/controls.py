@@ -1,11 +1,13 @@
 """Controls that several views share."""
 
 from collections.abc import Callable
+from importlib.resources import files
 from typing import Any
 
 import param
 from markupsafe import Markup
 from panel.custom import JSComponent
+from panel.io.document import hold
 from panel_material_ui.widgets import RadioButtonGroup, TextAreaInput
 
 from shortarc.app.store import Store
@@ -76,3 +78,29 @@ class Actions(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         self._on_action(str(data))
+
+
+class Slider(JSComponent):
+    """Whole steps from 0 to `end`. `on_move` hears the user's moves only.
+
+    Material's slider can write an old label or value back when two arrive close together, and waits 50 ms to report.
+    """
+
+    label: Any = param.String()
+    end: Any = param.Integer()
+    position: Any = param.Integer()
+    taken: Any = param.Integer(doc="How many moves have been dealt with")
+    _stylesheets = [STYLESHEET]  # noqa: RUF012
+    _esm = files("shortarc.assets").joinpath("slider.js").read_text(encoding="utf-8")
+
+    def __init__(self, name: str, on_move: Callable[[int], object], **options: Any) -> None:
+        super().__init__(css_classes=[f"{name}-slider"], sizing_mode="stretch_width", margin=(0, 8), **options)
+        self._on_move = on_move
+
+    def _handle_msg(self, data: Any) -> None:
+        with hold():
+            try:
+                self.position = min(max(int(data["position"]), 0), self.end)
+                self._on_move(self.position)
+            finally:
+                self.taken += 1

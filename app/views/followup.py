@@ -9,11 +9,11 @@ from typing import Any
 
 import panel as pn
 from panel.viewable import Viewable
-from panel_material_ui.widgets import FileDownload, IntSlider, RadioButtonGroup, TextInput
+from panel_material_ui.widgets import FileDownload, RadioButtonGroup, TextInput
 
 from shortarc.app.jobs import Job
 from shortarc.app.views import followup_parts as parts
-from shortarc.app.views.controls import COMPACT
+from shortarc.app.views.controls import COMPACT, Slider
 from shortarc.app.views.linking import LinkingView
 from shortarc.app.views.parts import columns, heading, html_pane, notice
 from shortarc.app.views.tab import Tab
@@ -28,12 +28,6 @@ from shortarc.core.followup.tables import ephemeris_csv, orbits_csv
 from shortarc.core.wording import span_text
 
 _STEP_MINUTES = 30
-_SLIDER: dict[str, Any] = {
-    "size": "small",
-    "sizing_mode": "stretch_width",
-    "margin": (0, 24),
-    "css_classes": ["time-slider"],
-}
 _NO_FIT = "No orbit fits, so there is no position to predict. Mend the observations, or link new ones."
 
 
@@ -129,8 +123,7 @@ class FollowUpTab(Tab):
         self._mode = _buttons({"Where to point": False, "Link new observations": True}, False)
         self._mode.param.watch(self._switch, "value")
         self._status, self._first_screen = html_pane(notice("Following the orbits…")), pn.FlexBox()
-        self._slider = IntSlider(label="Minutes into the night", start=0, end=60, show_value=False, **_SLIDER)
-        self._slider.param.watch(self._slide, "value")
+        self._slider = Slider("time", self._slide, label="Minutes into the night")
         self._tables: _Tables | None = None
         self._planning = pn.Column(self._status, sizing_mode="stretch_width", margin=0)
         self._linking = pn.Column(sizing_mode="stretch_width", margin=0, visible=False)
@@ -162,7 +155,7 @@ class FollowUpTab(Tab):
             if self._station.value.strip() in ("", self._suggested[0]):
                 self._station.value = station
             if self._start.value.strip() in ("", self._suggested[1]) or self._opened is not self.store.opened:
-                self._start.value, self._slider.value = start, 0
+                self._start.value, self._slider.position = start, 0
             self._aim.visible = bool(assessment.impact_flag)
         finally:
             self._opened, self._suggested, self._quiet = self.store.opened, (station, start), False
@@ -172,7 +165,7 @@ class FollowUpTab(Tab):
         await self.job.on_page(self._suggest, assessment)
         station, start = Station.of(self._station.value, assessment.tracklet), read_time(self._start.value)
         camera, impactors = Camera.read(self._size.value, self._limit.value), bool(self._aim.value)
-        minutes, step = self._slider.value, (self._tables and self._tables.step.value) or _STEP_MINUTES
+        minutes, step = self._slider.position, (self._tables and self._tables.step.value) or _STEP_MINUTES
 
         def planned() -> _Plan | None:
             aimed = impactors and swarm_of(assessment).impactors is not None
@@ -195,9 +188,8 @@ class FollowUpTab(Tab):
     def _show_plan(self, plan: _Plan, moment: _Moment) -> None:
         """A part is filled before it joins the page, where each change would lay it out again."""
         self._sliding.cancel()
-        self._plan, self._events.object = None, parts.events(plan.night)
-        self._slider.param.update(value=moment.minutes, end=max(plan.night.minutes, 1))
-        self._plan = plan
+        self._plan, self._events.object = plan, parts.events(plan.night)
+        self._slider.param.update(end=max(plan.night.minutes, 1), position=moment.minutes)
         self._show_moment(moment)
         if self._status in self._planning.objects:
             self._planning.objects = [self._first_screen]
@@ -209,11 +201,11 @@ class FollowUpTab(Tab):
         if len(self._planning.objects) == 1:
             self._planning.append(self._tables.layout)
 
-    def _slide(self, event: Any) -> None:
+    def _slide(self, minutes: int) -> None:
         async def work(plan: _Plan) -> None:
-            await self._sliding.on_page(self._show_moment, await self._sliding.in_thread(plan.moment, event.new))
+            await self._sliding.on_page(self._show_moment, await self._sliding.in_thread(plan.moment, minutes))
 
-        if self._plan and not self._quiet:
+        if self._plan:
             self._sliding.start(partial(work, self._plan))
 
     def _show_moment(self, moment: _Moment) -> None:

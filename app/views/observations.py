@@ -9,10 +9,10 @@ import param
 from markupsafe import Markup
 from panel.custom import JSComponent
 from panel.viewable import Viewable, Viewer
-from panel_material_ui.widgets import Button, IntSlider
+from panel_material_ui.widgets import Button
 
 from shortarc.app.store import Store
-from shortarc.app.views.controls import Actions
+from shortarc.app.views.controls import Actions, Slider
 from shortarc.app.views.parts import STYLESHEET, notice
 from shortarc.app.views.weights_table import HEADINGS, own_sigmas, weight_rows
 from shortarc.core import InputError
@@ -27,19 +27,6 @@ _SHOWN_WARNINGS = 3
 
 def _nearest(steps: tuple[float, ...], value: float) -> int:
     return int(np.abs(np.log(np.array(steps) / value)).argmin())
-
-
-def _slider(steps: tuple[float, ...], name: str) -> IntSlider:
-    return IntSlider(
-        start=0,
-        end=len(steps) - 1,
-        show_value=False,
-        tooltips=False,
-        size="small",
-        sizing_mode="stretch_width",
-        margin=(0, 16, 0, 12),
-        css_classes=[name],
-    )
 
 
 class ObservationsTable(JSComponent):
@@ -58,31 +45,25 @@ class ObservationsView(Viewer):
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self._store, self._sliding, self._showing = store, False, False
+        self._store = store
         self._table = ObservationsTable(sizing_mode="stretch_width", margin=(2, 8))
         self._table.on_msg(lambda event: self._use_table(**event.data))
-        self._sigma, self._scale = _slider(SIGMAS_ARCSEC, "sigma-slider"), _slider(SCALES, "scale-slider")
+        self._sigma = Slider("sigma", self._slide_sigma, end=len(SIGMAS_ARCSEC) - 1)
+        self._scale = Slider("scale", self._slide_scale, end=len(SCALES) - 1)
         self._reset = Button(
             label="Reset", size="small", variant="outlined", margin=(10, 8, 0, 0), on_click=lambda _: store.reset()
         )
         self._warnings = Actions()
-        self._sigma.param.watch(self._slide, "value")
-        self._scale.param.watch(self._slide, "value")
         store.param.watch(self._show, ["case", "selected", "problem", "assessment", "stale"])
 
-    def _slide(self, event: Any) -> None:
-        store = self._store
-        if self._showing or not store.case:
-            return
-        self._sliding = True  # so that the slider is not set again under the user's hand
-        try:
-            if event.obj is self._scale:
-                store.edit(sigma_scale=float(SCALES[event.new]), gesture="scale")
-            else:
-                sigma = float(SIGMAS_ARCSEC[event.new])
-                store.edit(store.case.tracklet.edit(store.selected, sigma_arcsec=sigma), gesture=store.selected)
-        finally:
-            self._sliding = False
+    def _slide_sigma(self, position: int) -> None:
+        store, sigma = self._store, float(SIGMAS_ARCSEC[position])
+        if store.case:
+            store.edit(store.case.tracklet.edit(store.selected, sigma_arcsec=sigma), gesture=store.selected)
+
+    def _slide_scale(self, position: int) -> None:
+        if self._store.case:
+            self._store.edit(sigma_scale=float(SCALES[position]), gesture="scale")
 
     def _use_table(self, row: int, field: str = "", value: Any = None) -> None:
         store, tracklet = self._store, self._store.case.tracklet
@@ -110,20 +91,13 @@ class ObservationsView(Viewer):
         row, scale, fresh = store.selected, store.case.settings.sigma_scale, None if store.stale else store.assessment
         east, north = own_sigmas(store.case)[row]
         sigma = f"{east:.2g}″" if f"{east:.2g}" == f"{north:.2g}" else f"{east:.2g}″ × {north:.2g}″"
-        self._sigma.label, self._scale.label = f"Sigma of no. {row + 1}: {sigma}", f"Scale on all sigmas: ×{scale:g}"
+        middle = _nearest(SIGMAS_ARCSEC, (east + north) / 2)
+        self._sigma.param.update(label=f"Sigma of no. {row + 1}: {sigma}", position=middle)
+        self._scale.param.update(label=f"Scale on all sigmas: ×{scale:g}", position=_nearest(SCALES, scale))
         refusals = self._table.refusals + ("problem" in names and store.problem is not None)
         self._table.param.update(rows=weight_rows(store.case, fresh), selected=row, refusals=refusals)
         if store.assessment:
             self._warnings.content = _warnings_list(store.assessment.warnings, outdated=store.stale)
-        if not self._sliding and names & {"case", "selected"}:
-            self._showing = True
-            try:
-                self._sigma.value, self._scale.value = (
-                    _nearest(SIGMAS_ARCSEC, (east + north) / 2),
-                    _nearest(SCALES, scale),
-                )
-            finally:
-                self._showing = False
 
     def __panel__(self) -> Viewable:
         sliders = pn.Row(self._sigma, self._scale, self._reset, sizing_mode="stretch_width", margin=(8, 0, 0, 0))

@@ -20,13 +20,13 @@ from tests.browser.driver import Dashboard, chromium, server
 
 SAMPLES = ("2008TC3", "2014AA", "P10vxCt", "2018LA", "2023CX1")
 PAGES, EDITS, EVERY_S = 10, 24, 5
-_EDITOR = f"""([keys, delay]) => {{
+_EDITOR = f"""([moves, delay]) => {{
   const move = {MOVE}, sleep = (ms) => new Promise((done) => setTimeout(done, ms)), start = performance.now() + delay
   window.waits = (async () => {{
     const waits = []
-    for (const [index, key] of keys.entries()) {{
+    for (const [index, step] of moves.entries()) {{
       await sleep(start + index * {1000 * EVERY_S} - performance.now())
-      waits.push((await move(["scale", key]))[1])
+      waits.push((await move(["scale", step]))[1])
     }}
     return waits
   }})()
@@ -42,13 +42,13 @@ def is_right(dashboard, name, step):
 def crowd(card, browser, url, _):
     rng, pages = np.random.default_rng(0), []
     for index in range(PAGES):
-        name, step, keys = SAMPLES[index % len(SAMPLES)], SCALES.index(1), []
+        name, step, moves = SAMPLES[index % len(SAMPLES)], SCALES.index(1), []
         for _ in range(EDITS):
             change = -1 if step >= 15 else 1 if step <= 5 else rng.choice([-1, 1])
-            step, keys = step + change, [*keys, "ArrowRight" if change > 0 else "ArrowLeft"]
-        pages.append((Dashboard(browser, url).open(f"?sample={name}"), name, step, keys))
-    for dashboard, _, _, keys in pages:
-        dashboard.page.evaluate(_EDITOR, [keys, rng.uniform(0, 1000 * EVERY_S)])
+            step, moves = step + change, [*moves, int(change)]
+        pages.append((Dashboard(browser, url).open(f"?sample={name}"), name, step, moves))
+    for dashboard, _, _, moves in pages:
+        dashboard.page.evaluate(_EDITOR, [moves, rng.uniform(0, 1000 * EVERY_S)])
     waits = np.concatenate([dashboard.page.evaluate("waits") for dashboard, *_ in pages])
     right, slow = sum(is_right(*page[:3]) for page in pages), np.percentile(waits, 95)
     figure = f"{right} end right; {len(waits)} waits, median {np.median(waits):.2f} s, 95th percentile {slow:.2f} s"
@@ -98,7 +98,7 @@ def neighbour(card, browser, url, _):
         ("scrutiny of 1,000 observations", long_computation),
     ):
         start()
-        worst = max(move_s(other, key)[1] for key in ["ArrowRight", "ArrowLeft"] * 6)
+        worst = max(move_s(other, step)[1] for step in [1, -1] * 6)
         card.check(f"Slowest edit beside {name}", f"{worst:.2f} s", worst < 3, "3 s")
     busy.close()
     other.close()
