@@ -1,6 +1,6 @@
 """A judgement as one HTML file that needs nothing else: the verdict, the plots, the weights and the version."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from importlib.metadata import version
 
 import holoviews as hv
@@ -11,6 +11,7 @@ from markupsafe import Markup
 from shortarc.app.views import track
 from shortarc.app.views.parts import STYLESHEET, heading, notice, table
 from shortarc.app.views.region_plot import plot_of
+from shortarc.app.views.settings import settings_text
 from shortarc.app.views.verdict import verdict_card
 from shortarc.app.views.weights_table import HEADINGS, weight_rows
 from shortarc.core import Assessment, Case, wording
@@ -49,17 +50,15 @@ def _weights(case: Case, assessment: Assessment) -> Markup:
         ["yes" if row[0] else "no", row[1], o.utc.iso(2), f"{o.ra_deg:.6f}", f"{o.dec_deg:+.6f}", *row[3:]]
         for row, o in zip(weight_rows(case, assessment), case.tracklet.observations, strict=True)
     ]
-    settings = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in asdict(case.settings).items())
-    return heading("Observations and weights", f"Settings: {settings}.") + table(header, rows)
+    return heading("Observations and weights", settings_text(case.settings)) + table(header, rows)
 
 
 def _without_import_report(assessment: Assessment) -> Assessment:
-    """With one warning for all the notes on reading, which would bury those on the result."""
-    notes = set(assessment.tracklet.warnings)
-    if len(notes) < 3:
+    """With one warning in place of its lesser notes."""
+    first, rest = wording.sorted_warnings(assessment)
+    if len(rest) < 2:
         return assessment
-    others = [warning for warning in assessment.warnings if warning not in notes]
-    return replace(assessment, warnings=(*others, f"The import report has {len(notes)} notes on the input's lines."))
+    return replace(assessment, warnings=(*first, f"The import report has {len(rest)} more notes on the input's lines."))
 
 
 def html_report(case: Case, assessment: Assessment, cautious: Cautious | None) -> str:

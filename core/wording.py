@@ -2,6 +2,7 @@
 
 import math
 
+from shortarc.core.astrometry.report import is_routine
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.hazard.assessment import FLAG_THRESHOLDS, Assessment
 from shortarc.core.hazard.corridor import corridor_of
@@ -18,6 +19,7 @@ _ADVICE = (
     "Follow it up now, and remeasure the positions you have.",
     "Remeasure these positions and follow it up now; tell the MPC at once if it holds.",
 )
+_LEADING_NOTES = 2
 _LIKELIER = 3.0  # times: one suspect stands out from the next when it is this much likelier
 
 
@@ -106,7 +108,7 @@ def advice(assessment: Assessment) -> str:
     if assessment.impact_flag == 0 and assessment.score.neo > 0.5:
         return "No impact risk shows, but it is probably a near-Earth object: follow it up as usual."
     if assessment.impact_flag >= 2 and not assessment.significant:
-        return "Extend the arc as soon as you can: it is still too short for this alarm to count as significant."
+        return "Extend the arc now: it is too short for this alarm to be significant."
     return _ADVICE[assessment.impact_flag]
 
 
@@ -164,6 +166,15 @@ def window_text(assessment: Assessment) -> str:
         return ""
     first, _, last = map(time_text, corridor.window_mjd)
     return f"If it hits, it does so {f'at {first}' if first == last else f'between {first} and {last} (95%)'}."
+
+
+def sorted_warnings(assessment: Assessment) -> tuple[list[str], list[str]]:
+    """The warnings to read first, and the rest of the import report, which would bury them."""
+    notes = assessment.tracklet.warnings
+    weighty = [note for note in notes if not is_routine(note)][:_LEADING_NOTES]
+    on_reading = set(notes)
+    on_result = [warning for warning in assessment.warnings if warning not in on_reading]
+    return [*on_result, *weighty], [note for note in notes if note not in weighty]
 
 
 def printable(text: str) -> str:

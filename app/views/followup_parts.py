@@ -117,6 +117,8 @@ def pointing(prediction: Prediction, target: Cloud, camera: Camera, fields: list
     text = table(header, [_position_row(name, cloud) for name, cloud in clouds.items() if cloud])
     if not target.present[0]:
         return text + notice("By this time it has come down, on all or nearly all of these orbits.", "warning")
+    if target is prediction.all and (caution := prediction.caution):
+        text += notice(caution, "warning" if (prediction.assessment.impact_flag or 0) >= 2 else "info")
     if target.fallen[0] >= 0.005:
         text += notice(f"{share_text(target.fallen[0])} of these orbits have come down: this is where the rest are.")
     v_mag, blocked = target.figures()["v_mag"][0], obstacles(target)

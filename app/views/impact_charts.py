@@ -9,9 +9,8 @@ from bokeh.models import CustomJSTickFormatter, Line, Patch, Scatter, VBar
 
 from shortarc.app.views.canvas import Canvas
 from shortarc.app.views.charts import BLUE, GREY, INK, ORANGE, RED
-from shortarc.core.constants import AU_KM, DAY_S, EARTH_RADIUS, EARTH_RADIUS_KM, Floats
+from shortarc.core.constants import AU_KM, DAY_S, EARTH_RADIUS, EARTH_RADIUS_KM, UNIX_EPOCH_MJD, Floats
 from shortarc.core.dynamics.timescales import to_utc_mjd
-from shortarc.core.followup.night import UNIX_EPOCH_MJD
 from shortarc.core.hazard.approach import GEOSTATIONARY_RADIUS, LUNAR_DISTANCE, Approach
 from shortarc.core.hazard.corridor import Corridor, wrapped_deg
 from shortarc.core.hazard.daylight import night_outline

@@ -11,7 +11,7 @@ from panel_material_ui.widgets import Button, FileInput, Select, TextInput
 from shortarc.app.jobs import Job
 from shortarc.app.store import Store
 from shortarc.app.views.controls import Actions, action, paste_box
-from shortarc.app.views.parts import WIDE, html_pane, notice
+from shortarc.app.views.parts import WIDE, folded, html_pane, notice
 from shortarc.core import InputError, ReadOptions
 from shortarc.core.astrometry.options import AmbiguousInput
 from shortarc.core.errors import ArcTooLong
@@ -32,9 +32,8 @@ def _import_report(loaded: Loaded) -> Markup:
         lines.append(f"And {count - len(lines):,} more: each object's own are in its warnings.")
     objects = "1 object" if len(reading.tracklets) == 1 else f"{len(reading.tracklets):,} objects"
     read = f"Read {sum(map(len, reading.tracklets)):,} positions of {objects} ({reading.format})."
-    items = Markup().join(Markup("<p>{}</p>").format(line) for line in lines)
-    report = Markup('<details class="import"><summary>Import report: {:,} repaired or skipped</summary>{}</details>')
-    return Markup('<div class="caption"><p>{}</p>{}</div>').format(read, report.format(count, items) if count else "")
+    report = folded(f"Import report ({count:,})", lines) if count else ""
+    return Markup('<div class="caption import"><p>{}</p>{}</div>').format(read, report)
 
 
 class Loader(Viewer):

@@ -13,16 +13,15 @@ from panel_material_ui.widgets import Button
 
 from shortarc.app.store import Store
 from shortarc.app.views.controls import Actions, Slider
-from shortarc.app.views.parts import STYLESHEET, notice
+from shortarc.app.views.parts import STYLESHEET, folded, notice
 from shortarc.app.views.weights_table import HEADINGS, own_sigmas, weight_rows
-from shortarc.core import InputError
+from shortarc.core import Assessment, InputError, wording
 
 SIGMAS_ARCSEC = (
     0.05, 0.07, 0.1, 0.13, 0.16, 0.2, 0.23, 0.26, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8,
     1, 1.2, 1.5, 1.7, 2, 2.5, 3, 4, 5, 7, 10,
 )  # fmt: skip
 SCALES = (0.2, 0.25, 0.33, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.25, 1.4, 1.7, 2, 2.5, 3, 4, 5)
-_SHOWN_WARNINGS = 3
 
 
 def _nearest(steps: tuple[float, ...], value: float) -> int:
@@ -97,20 +96,16 @@ class ObservationsView(Viewer):
         refusals = self._table.refusals + ("problem" in names and store.problem is not None)
         self._table.param.update(rows=weight_rows(store.case, fresh), selected=row, refusals=refusals)
         if store.assessment:
-            self._warnings.content = _warnings_list(store.assessment.warnings, outdated=store.stale)
+            self._warnings.content = _warnings_list(store.assessment, outdated=store.stale)
 
     def __panel__(self) -> Viewable:
         sliders = pn.Row(self._sigma, self._scale, self._reset, sizing_mode="stretch_width", margin=(8, 0, 0, 0))
         return pn.Column(self._table, sliders, self._warnings, sizing_mode="stretch_width", margin=0)
 
 
-def _warnings_list(warnings: tuple[str, ...], *, outdated: bool) -> Markup:
-    """The first few in full, and the rest folded away."""
-    first = Markup().join(notice(warning, "warning") for warning in warnings[:_SHOWN_WARNINGS])
-    rest = Markup().join(Markup("<p>{}</p>").format(warning) for warning in warnings[_SHOWN_WARNINGS:])
-    more = (
-        Markup("<details><summary>{} more</summary>{}</details>").format(len(warnings) - _SHOWN_WARNINGS, rest)
-        if rest
-        else ""
-    )
-    return Markup('<div class="warnings {}">{}{}</div>').format("outdated" * outdated, first, more)
+def _warnings_list(assessment: Assessment, *, outdated: bool) -> Markup:
+    """Those that matter in full, and the rest of the import report folded away."""
+    first, rest = wording.sorted_warnings(assessment)
+    text = Markup().join(notice(warning, "warning") for warning in first)
+    text += folded(f"Notes on reading this object ({len(rest):,})", rest) if rest else ""
+    return Markup('<div class="warnings {}">{}</div>').format("outdated" * outdated, text)

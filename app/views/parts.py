@@ -41,6 +41,12 @@ def notice(text: object, kind: Literal["info", "warning", "error"] = "info") -> 
     )
 
 
+def folded(summary: str, lines: Iterable[str]) -> Markup:
+    """Lines that a click on their summary unfolds."""
+    items = Markup().join(Markup("<p>{}</p>").format(line) for line in lines)
+    return Markup("<details><summary>{}</summary>{}</details>").format(summary, items)
+
+
 def facts(pairs: Iterable[tuple[object, object]]) -> Markup:
     """A row of labelled figures."""
     items = (Markup("<div><dt>{}</dt><dd>{}</dd></div>").format(*pair) for pair in pairs)

@@ -12,7 +12,7 @@ from bokeh.transform import linear_cmap
 
 from shortarc.app.views.charts import BLUE, GREEN, GREY, MAGENTA, ORANGE, RED, dress
 from shortarc.core import Assessment
-from shortarc.core.constants import AU_PER_DAY_KM_S, CHI_MAX, H_MAX, Floats, Mask
+from shortarc.core.constants import AU_PER_DAY_KM_S, CHI_MAX, H_MAX, UNIX_EPOCH_MJD, Floats, Mask
 from shortarc.core.dynamics.sky import diameter_m
 from shortarc.core.dynamics.timescales import to_utc_mjd
 from shortarc.core.hazard.picture import CHI_BLUE, Picture
@@ -20,7 +20,6 @@ from shortarc.core.pipeline import Snapshot
 from shortarc.core.ranging.manifold import Manifold
 
 _MAGNITUDES = (30.0, 26.0, 22.0, 18.0, 14.0, 10.0, 6.0)
-_UNIX_EPOCH_MJD = 40_587
 _DOTS = {"dark": (GREY, 2.2, 0.55), "green": (GREEN, 2.9, 0.9), "blue": (BLUE, 3.7, 0.95)}  # colour, size, opacity
 _TOOLTIPS = [
     ("χ", "@chi{0.0}"),
@@ -143,22 +142,24 @@ class RegionPlot:
                 **common,
             ),
         )
+        # When all the orbits of one colour hit, its source is empty: a point that lies nowhere keeps its key drawn.
+        keys = {name: plot.scatter([np.nan], [np.nan], color=style[0]) for name, style in _DOTS.items()}
         items = {
-            f"χ ≤ {CHI_BLUE:g}": dots["blue"],
-            f"{CHI_BLUE:g} < χ ≤ {CHI_MAX:g}": dots["green"],
-            f"χ > {CHI_MAX:g}": dots["dark"],
-            "Hits Earth": rings,
-            "Best fit": star,
-            "Satellite": satellites,
-            "Bound to Sun": outer,
-            "Bound to Earth": bound,
-            f"Limit H = {H_MAX}": limit,
-            "Equal H": sizes,
+            f"χ ≤ {CHI_BLUE:g}": [dots["blue"], keys["blue"]],
+            f"{CHI_BLUE:g} < χ ≤ {CHI_MAX:g}": [dots["green"], keys["green"]],
+            f"χ > {CHI_MAX:g}": [dots["dark"], keys["dark"]],
+            "Hits Earth": [rings],
+            "Best fit": [star],
+            "Satellite": [satellites],
+            "Bound to Sun": [outer],
+            "Bound to Earth": [bound],
+            f"Limit H = {H_MAX}": [limit],
+            "Equal H": [sizes],
         }
-        legend = Legend(
-            items=[(f"{label}   ", [glyph]) for label, glyph in items.items()], orientation="horizontal", nrows=2
-        )
-        legend.update(
+        self._legend = Legend(
+            items=[(f"{label}   ", glyphs) for label, glyphs in items.items()],
+            orientation="horizontal",
+            nrows=2,
             location="center",
             label_text_font_size="11.5px",
             padding=0,
@@ -166,10 +167,10 @@ class RegionPlot:
             spacing=3,
             label_height=15,
             glyph_height=15,
+            label_standoff=3,
+            click_policy="hide",
         )
-        legend.update(label_standoff=3, click_policy="hide")
-        self._legend = legend
-        plot.add_layout(legend, "below")
+        plot.add_layout(self._legend, "below")
 
     def draw(self, snapshot: Snapshot, *, whole: bool = True) -> None:
         """Show a run so far, over the whole region or the part that fits."""
@@ -191,7 +192,7 @@ class RegionPlot:
             "dark": rows(plain & (chi > CHI_MAX)),
             "satellites": rows(satellites),
             "impactors": rows(picture.impacts)
-            | {"time": (to_utc_mjd(picture.orbits.encounter_mjd[picture.impacts]) - _UNIX_EPOCH_MJD) * 86_400e3},
+            | {"time": (to_utc_mjd(picture.orbits.encounter_mjd[picture.impacts]) - UNIX_EPOCH_MJD) * 86_400e3},
             "outer": _lines(region.outer_outlines()),
             "bound": _lines(region.satellite_outlines()),
             "limit": {"x": [] if region.v_mag is None else [region.least_range]},
@@ -207,11 +208,10 @@ class RegionPlot:
         data["sizes"] = {"x": [x for x, _ in marks], "text": [text for _, text in marks]}
         for name, content in data.items():
             self._sources[name].data = content
-        for item in (
-            self._legend.items if snapshot.assessment or snapshot.stage == "region" else ()
-        ):  # it moves the axes
-            source = item.renderers[0].data_source
-            item.visible = source.length > 0 or (source.name in _DOTS and bool(picture.impacts.any()))
+        if snapshot.assessment or snapshot.stage == "region":  # not in between: a change of legend moves the axes
+            for item in self._legend.items:
+                source = item.renderers[0].data_source
+                item.visible = source.length > 0 or (source.name in _DOTS and bool(picture.impacts.any()))
         self._reframe(frame)
 
     def _frame_of(self, snapshot: Snapshot, picture: Picture, whole: bool) -> tuple[float, ...]:

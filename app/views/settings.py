@@ -11,6 +11,7 @@ from panel_material_ui.widgets import FloatInput, Select, Switch
 
 from shortarc.app.store import Store
 from shortarc.app.views.parts import WIDE, html_pane
+from shortarc.core import Settings
 from shortarc.core.astrometry.stations import list_date
 
 MODEL_NAMES = {
@@ -21,6 +22,20 @@ MODEL_NAMES = {
 PRIOR_NAMES = {"manifold": "The paper's density", "uniform": "Uniform", "jeffreys": "Jeffreys'"}
 _FLUSH = {"& .MuiAccordionDetails-root": {"padding": 0}, "& .MuiAccordionSummary-root": {"padding": "0 12px"}}
 _PROPAGATOR_NAMES = {"fast": "Compiled", "rebound": "REBOUND (slow)"}
+
+
+def settings_text(settings: Settings) -> str:
+    """Every setting, in the words of this view."""
+    uniform = f" of {settings.uniform_sigma_arcsec:g}″" * (settings.error_model == "uniform")
+    parts = {
+        "Error model": MODEL_NAMES[settings.error_model] + uniform,
+        "Catalogue biases": "removed" if settings.debias else "kept",
+        "Scale on all sigmas": f"×{settings.sigma_scale:g}",
+        "Prior": PRIOR_NAMES[settings.prior],
+        "Propagator": _PROPAGATOR_NAMES[settings.propagator],
+        "A faulty position": f"{settings.faulty_sigma_arcsec:g}″, with a prior chance of {settings.fault_prior:g}",
+    }
+    return " · ".join(f"{name}: {value}" for name, value in parts.items())
 
 
 def _select(label: str, names: dict[str, str], meaning: str) -> Select:

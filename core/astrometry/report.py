@@ -1,5 +1,6 @@
 """What reading a file gives: its tracklets, and an account of every line that was not taken as it stood."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,6 +10,8 @@ from shortarc.core.errors import InputError
 
 Action = Literal["repaired", "skipped", "flagged"]  # a flagged line is used as it stands, but deserves a look
 NAMES_LISTED = 20
+NO_OBSERVATION = "it is not an observation"
+_ROUTINE = re.compile(rf" \d+ (?:repaired: |skipped: {NO_OBSERVATION})")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +29,11 @@ class Note:
         return (
             f"{self.unit} {self.line} {self.action}: {reason}." if self.line else f"{reason[:1].upper()}{reason[1:]}."
         )
+
+
+def is_routine(note: str) -> bool:
+    """Whether the text of a note tells of a repair or of prose, and so of no observation lost or in doubt."""
+    return _ROUTINE.search(note) is not None
 
 
 @dataclass(frozen=True, slots=True)

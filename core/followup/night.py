@@ -10,7 +10,7 @@ import numpy as np
 from shortarc.core.astrometry.formats.collector import BadLine
 from shortarc.core.astrometry.formats.times import day_and_month, parse_time
 from shortarc.core.astrometry.observations import Utc
-from shortarc.core.constants import DAY_MINUTES, DAY_S, HORIZON_DAYS, Floats, Mask
+from shortarc.core.constants import DAY_MINUTES, DAY_S, HORIZON_DAYS, UNIX_EPOCH_MJD, Floats, Mask
 from shortarc.core.dynamics.timescales import to_tdb, to_utc
 from shortarc.core.errors import InputError
 from shortarc.core.followup.cloud import Cloud
@@ -26,7 +26,6 @@ MOST_ROWS = 150  # of one ephemeris
 _SCAN_MINUTES = 10  # under the time that a body at 20 km/s takes to cross the Earth's shadow
 _SCAN_ORBITS = 500
 _SHORTEST_MINUTES = 180  # so that a start just before dawn still shows where the object goes
-UNIX_EPOCH_MJD = 40_587
 _FITS = ("Its 95% region outgrows your field", "Its 95% region fits your field again")
 _DARK = ("Dawn: twilight is too bright", "Dusk: the sky is dark enough")
 _SHADOW = ("It leaves the Earth's shadow", "It enters the Earth's shadow")

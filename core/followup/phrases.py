@@ -103,6 +103,6 @@ def plain_prediction(prediction: Prediction) -> str:
         f"From {prediction.station.label} at {prediction.utc.iso(0)}, astrometric ICRF",
         *(_cloud_lines("All orbits", prediction.all) if prediction.all else ["There is no position to predict."]),
         *(_cloud_lines("Impactors", prediction.impactors) if prediction.impactors else []),
-        *(f"Warning: {warning}" for warning in a.warnings),
+        *(f"Warning: {warning}" for warning in prediction.warnings),
     ]
     return "\n".join(map(printable, lines))

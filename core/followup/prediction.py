@@ -11,13 +11,15 @@ from shortarc.core.astrometry.observations import Utc
 from shortarc.core.constants import HORIZON_DAYS, Floats
 from shortarc.core.dynamics.timescales import to_tdb, to_utc
 from shortarc.core.errors import InputError
-from shortarc.core.followup.cloud import Cloud
-from shortarc.core.followup.sites import Sky, Station
+from shortarc.core.followup.cloud import ARCMIN, Cloud
+from shortarc.core.followup.sites import Sky, Station, separation
 from shortarc.core.hazard.assessment import Assessment
 from shortarc.core.hazard.corridor import impactors_of
 from shortarc.core.hazard.draws import Draws, draw
+from shortarc.core.wording import share_text
 
 _ORBITS = 2000  # a chance is then good to one or two points
+_LEFT_OUT = 0.15  # of the impactors: three times what a 95% circle leaves out of any cloud
 _FARTHEST_DAYS = 366.0  # a short arc says nothing further off; a satellite gets only `HORIZON_DAYS`, for its many turns
 
 
@@ -71,6 +73,26 @@ class Prediction:
     all: Cloud | None  # None if no orbit fits
     impactors: Cloud | None  # None if none is probable enough to raise a flag
 
+    @property
+    def impactors_outside(self) -> float:
+        """The share of the impactors in flight that the 95% circle of all orbits leaves out."""
+        everything, hits = self.all, self.impactors
+        if not (everything and hits and everything.present[0] and hits.present[0]):
+            return 0.0
+        apart = separation(everything.centre[0], hits.directions[0][hits.in_flight[0]])
+        return float(np.mean(apart > everything.radius_arcmin()[0] * ARCMIN))
+
+    @property
+    def caution(self) -> str:
+        """The density favours distant orbits, so a near object often lies outside that circle. Empty if none would."""
+        if (outside := self.impactors_outside) < _LEFT_OUT:
+            return ""
+        return f"The circle for all orbits leaves out {share_text(outside)} of the impactors: search their region too."
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(filter(None, [self.caution, *self.assessment.warnings]))
+
     def summary(self) -> dict[str, Any]:
         """The JSON of `shortarc predict --json`. A cloud is None, too, once it has all come down."""
         return {
@@ -83,7 +105,7 @@ class Prediction:
             "verdict": self.assessment.verdict,
             "impact_probability": self.assessment.impact_probability,
             "simulated": self.assessment.tracklet.simulated,
-            "warnings": list(self.assessment.warnings),
+            "warnings": self.warnings,
         }
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from shortarc.core.astrometry.observations import Utc
-from shortarc.core.constants import DAY_S
+from shortarc.core.constants import DAY_S, UNIX_EPOCH_MJD
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.errors import reason_for
 from shortarc.core.followup.prediction import predict
@@ -20,7 +20,6 @@ Kind = Literal["raised", "rose", "cleared"]
 
 FORMAT, FORMAT_VERSION = "shortarc-alert", 1
 _SLEW_S = 600  # the pointing is for this long after the alert
-_UNIX_EPOCH_MJD = 40_587
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +63,7 @@ def transition(standing: Alarm, summary: Summary, threshold: int) -> tuple[Kind 
 def _pointing_time(assessment: Assessment) -> Utc:
     """Ten minutes from now. For astrometry from another time, such as a replay's, from its last position."""
     arc = assessment.evidence.manifold.arc
-    last, mjd = to_utc(arc.mjd_tdb[-1]).mjd, _UNIX_EPOCH_MJD + time.time() / DAY_S
+    last, mjd = to_utc(arc.mjd_tdb[-1]).mjd, UNIX_EPOCH_MJD + time.time() / DAY_S
     start = mjd if last <= mjd < arc.horizon_mjd - 1 else last
     day, minutes = divmod(round((start + _SLEW_S / DAY_S) * 1440), 1440)
     return Utc(day, 60.0 * minutes)

@@ -92,6 +92,15 @@ def test_the_text_for_a_mail_stays_short(run, tmp_path):
     assert len(mail.splitlines()) <= 9
 
 
+def test_a_lost_observation_is_not_buried_among_repairs(run, tmp_path):
+    *lines, last = TC3.read_text().splitlines()
+    damaged = ["Dear all,", *lines, last.replace("|G96|", "|ZZ9|")]
+    (tmp_path / "quoted.txt").write_text("".join(f"> {line}\n" for line in damaged))
+    mail = run("report", tmp_path / "quoted.txt")[1]
+    assert f"Line {len(damaged)} skipped" in mail and "ZZ9" in mail
+    assert "quoting" not in mail and "Dear all" not in mail
+
+
 def test_a_case_and_an_export_reopen_to_the_same_result(run, tmp_path):
     case, psv, html = (tmp_path / name for name in ("case.json", "out.psv", "out.html"))
     choices = ["--first", 4, "--sigma-scale", 0.8]

@@ -1,11 +1,13 @@
 """Whether 95% means 95%: simulated true orbits, drawn from the samples' own densities, observed and assessed again.
 
-Each new set of observations is assessed in two ways.
+Each new set of observations is assessed in three ways.
 
+- `afresh`, alone, as a user would. The samples are mostly impactors, so their truths lie much nearer than the paper's
+  density expects, and noise that hides an arc's curvature lets that density win. The circle for all orbits then falls
+  short of 95%, and the sky region needs the impactors' circle too. The first figure is printed, and the second checked.
+- `jeffreys`: afresh, under the prior that favours no range. If the density causes that shortfall, this has none.
 - `pooled` with the real ones. The truth was drawn given those, so by Bayes' rule exact code covers it exactly 95% of
-  the time. This tests the regions, and sets the exit status.
-- `afresh`, alone. No theorem holds: the samples are mostly impactors, so their truths lie much nearer than the
-  paper's prior expects, and noise that hides an arc's curvature lets that prior win. This measures the prior.
+  the time under any prior.
 """
 
 import argparse
@@ -26,10 +28,12 @@ from shortarc.core.followup.prediction import predict
 from shortarc.core.followup.sites import Station, separation
 from shortarc.core.hazard.corridor import corridor_of, entries
 from shortarc.core.hazard.draws import Draws
+from tests.benchmarks.measures import Scorecard
 
 IMPACTORS = ("2008TC3", "2014AA", "2018LA", "2023CX1", "P10vxCt", "P10vxCtR", "2012DA14")
 EVERY = (*IMPACTORS, "2020CD3", "Hektor", "SimDistant", "SimGaia")
 TRUTHS, SEED, LATER_DAYS = 550, 2018, 3 / 24
+WAYS = ("afresh", "jeffreys", "pooled")
 ACCEPTED = (0.92, 0.98)
 
 
@@ -71,21 +75,25 @@ def observed_again(assessment, state, rng, way):
 
 
 def on_the_sky(assessment, state, rng, way):
-    """Whether the 95% circle holds the truth; whether a mosaic of small fields does; and the chance it claimed."""
+    """Whether the truth is in the circle for all orbits, in either circle, and in a mosaic; and the mosaic's claim."""
     arc, station = assessment.evidence.manifold.arc, Station.last_of(assessment.tracklet)
     later = arc.mjd_tdb[-1:] + LATER_DAYS
     true = lines_of_sight(state[None], arc.epoch_mjd, later, ground_states(station.site, later)[:, :3])[0]
     if np.isnan(true).any():
         return None  # it has come down, and the region is for an object still in flight
-    cloud = predict(observed_again(assessment, state, rng, way), station, to_utc(later[0])).all
-    if cloud is None or not cloud.present[0]:
-        return False, False, 0.0
-    radius = cloud.radius_arcmin()[0]
-    side = float(np.clip(radius / 4, 0.5, 1200))
+    found = predict(observed_again(assessment, state, rng, way), station, to_utc(later[0]))
+    if (cloud := found.all) is None or not cloud.present[0]:
+        return False, False, False, 0.0
+    held = [
+        separation(each.centre[0], true[0]) < each.radius_arcmin()[0] * ARCMIN
+        for each in (cloud, found.impactors)
+        if each and each.present[0]
+    ]
+    side = float(np.clip(cloud.radius_arcmin()[0] / 4, 0.5, 1200))
     camera, sunlit = Camera(side, side, 30.0), replace(cloud, shadowed=np.zeros_like(cloud.shadowed))
     fields = mosaic(camera, sunlit, None)
     caught = camera.holds(np.array([field.centre for field in fields]), true).any()
-    return separation(cloud.centre[0], true[0]) < radius * ARCMIN, caught, fields[-1].chance / (1 - cloud.fallen[0])
+    return held[0], any(held), caught, fields[-1].chance / (1 - cloud.fallen[0])
 
 
 def in_the_window(assessment, state, rng, way):
@@ -99,7 +107,9 @@ def run(trial, names, count, way, *, impactors):
     rng, results = np.random.default_rng(SEED), []
     for name in names:
         case = sample(name)
-        assessment = assess(case.tracklet, case.settings)
+        assessment = assess(
+            case.tracklet, replace(case.settings, prior="jeffreys" if way == "jeffreys" else "manifold")
+        )
         states = truths(assessment, -(-count // len(names)), rng, impactors=impactors)
         found = [result for state in states if (result := trial(assessment, state, rng, way))]
         print(f"  {name:10} {sum(result[0] for result in found):3} of {len(found)}", flush=True)
@@ -107,27 +117,34 @@ def run(trial, names, count, way, *, impactors):
     return np.array(results, dtype=float)
 
 
-def coverages(way, count):
-    print(f"The 95% sky region three hours after the last observation, {way} (simulated):")
+def check(card, what, share, count):
+    card.check(what, f"{share:.1%} of {count}", ACCEPTED[0] <= share <= ACCEPTED[1], "92 to 98%")
+
+
+def coverages(card, way, count):
+    print(f"The sky three hours after the last observation, {way} (simulated):")
     sky = run(on_the_sky, EVERY, count, way, impactors=False)
-    held, caught, claimed = sky.mean(axis=0)
-    print(f"It held the truth {held:.1%} of {len(sky)} times. Mosaics claimed {claimed:.1%} and caught {caught:.1%}.")
-    print(f"The 95% impact window of true orbits that hit, {way} (simulated):")
+    held, either, caught, claimed = sky.mean(axis=0)
+    if way == "afresh":
+        print(f"In the 95% circle for all orbits alone: {held:.1%} of {len(sky)}")
+        check(card, "In that circle or the impactors'", either, len(sky))
+    else:
+        check(card, "In the 95% circle for all orbits", held, len(sky))
+    print(f"Mosaics for all orbits claimed {claimed:.1%} and caught {caught:.1%}.")
+    print(f"The time of impact of true orbits that hit, {way} (simulated):")
     windows = run(in_the_window, IMPACTORS, count, way, impactors=True)
     given = windows[windows[:, 1] > 0, 0]
-    print(f"It held the truth {given.mean():.1%} of {len(given)} times; {len(windows) - len(given)} more got flag 0.")
-    return held, given.mean()
+    check(card, f"In the 95% window, leaving out {len(windows) - len(given)} with flag 0", given.mean(), len(given))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--truths", type=int, default=TRUTHS)
-    parser.add_argument("--pooled-only", action="store_true")
-    arguments = parser.parse_args()
-    pooled = coverages("pooled", arguments.truths)
-    if not arguments.pooled_only:
-        coverages("afresh", arguments.truths)
-    return int(not all(ACCEPTED[0] <= share <= ACCEPTED[1] for share in pooled))
+    parser.add_argument("--way", choices=WAYS, help="default: all three")
+    arguments, card = parser.parse_args(), Scorecard()
+    for way in [arguments.way] if arguments.way else WAYS:
+        coverages(card, way, arguments.truths)
+    return card.status
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from shortarc.core.astrometry.formats.obs80_layout import (
 from shortarc.core.astrometry.formats.text import Lines, says_simulated, without_html, wrapped_reason
 from shortarc.core.astrometry.formats.times import decimal_day
 from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
+from shortarc.core.astrometry.report import NO_OBSERVATION
 from shortarc.core.astrometry.stations import geodetic_site
 from shortarc.core.errors import InputError
 
@@ -126,7 +127,7 @@ def _record(pieces: Lines, index: int, collector: Collector) -> tuple[Record | N
         collector.note(number, "skipped", str(error), () if is_prose else _names(error.designation))
         return None, 1
     if not found:
-        collector.note(number, "skipped", f"it is not an observation ({values.quoted(line.strip())})")
+        collector.note(number, "skipped", f"{NO_OBSERVATION} ({values.quoted(line.strip())})")
         return None, 1
     record, realigned = found
     if realigned:

@@ -56,6 +56,15 @@ def test_854_found_2008_tc3_inside_the_99_percent_region():
     next_position_is_inside(assess(tracklet.first(4)), tracklet, "854")
 
 
+def test_a_circle_that_leaves_the_impactors_out_says_so():
+    apart = predict(assessed("2008TC3"), "D90", read_time("2008-10-06T14:00"))
+    assert apart.impactors_outside > 0.9
+    assert "search their region too" in apart.caution
+    together = predict(assessed("2018LA", 17), "Q55", read_time("2018-06-02T15:00"))  # every orbit hits
+    assert together.impactors_outside == pytest.approx(0.05, abs=0.03)
+    assert together.caution == ""
+
+
 def test_the_prediction_at_an_observation_is_that_observation():
     seen = sample("2018LA").tracklet.observations[5]
     found = predict(assessed("2018LA"), "i52", seen.utc).summary()["all"]
