@@ -42,6 +42,12 @@ class Status:
     def outdated(self) -> bool:
         return self.age_s is not None and self.age_s > _OVERDUE * max(self.interval_s, WatchOptions.interval)
 
+    @property
+    def in_trouble(self) -> bool:
+        """Whether a running watcher is failing to scan or to deliver."""
+        failing = self.failure or self.board.problem or self.board.undelivered or self.outdated
+        return self.state in ("on", "elsewhere") and bool(failing)
+
 
 class Watch:
     """Only `start` uses the network or creates a file. Every method may block, so call it off the event loop."""

@@ -2,7 +2,7 @@
 
 import math
 
-from shortarc.core.astrometry.report import is_routine
+from shortarc.core.astrometry.report import weighty
 from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.hazard.assessment import FLAG_THRESHOLDS, Assessment
 from shortarc.core.hazard.corridor import corridor_of
@@ -17,9 +17,8 @@ _ADVICE = (
     "No emergency: get another tracklet tonight, which should clear it.",
     "Follow it up within the hour: a few more positions should settle it.",
     "Follow it up now, and remeasure the positions you have.",
-    "Remeasure these positions and follow it up now; tell the MPC at once if it holds.",
+    "Remeasure and follow it up now; tell the MPC at once if it holds.",
 )
-_LEADING_NOTES = 2
 _LIKELIER = 3.0  # times: one suspect stands out from the next when it is this much likelier
 
 
@@ -86,9 +85,14 @@ def flag_text(flag: int) -> str:
     return f"Flag {flag}: {FLAG_NAMES[flag]}"
 
 
+def clock_text(mjd_tdb: float, *, seconds: bool = False, after_mjd: float | None = None) -> str:
+    """A UTC time, as `2008-10-07 02:45`; without its date if that is the date of an earlier time."""
+    text = to_utc(mjd_tdb + (0 if seconds else 30 / 86_400)).iso(0)[: 19 if seconds else 16].replace("T", " ")
+    return text if after_mjd is None else text.removeprefix(clock_text(after_mjd, seconds=seconds)[:11])
+
+
 def time_text(mjd_tdb: float) -> str:
-    """As `2008-10-07 02:45 UTC`."""
-    return f"{to_utc(mjd_tdb + 30 / 86_400).iso(0)[:16].replace('T', ' ')} UTC"
+    return f"{clock_text(mjd_tdb)} UTC"
 
 
 def span_text(minutes: float) -> str:
@@ -97,7 +101,7 @@ def span_text(minutes: float) -> str:
     return f"{minutes / 60:.1f} h" if minutes < 48 * 60 else f"{minutes / 1440:.1f} days"
 
 
-def advice(assessment: Assessment) -> str:
+def advice(assessment: Assessment, cautious: Cautious | None = None) -> str:
     """One plain sentence on what to do."""
     if assessment.perigee and assessment.verdict == "earth-bound":
         height = assessment.perigee.height_km
@@ -105,6 +109,8 @@ def advice(assessment: Assessment) -> str:
         return f"It orbits the Earth, with its perigee {where}: check it against known satellites."
     if assessment.impact_flag is None or assessment.score is None:
         return "Check the positions, their sigmas, and that they belong to one object."
+    if assessment.impact_flag < 3 and cautious and cautious.impact_probability > FLAG_THRESHOLDS[2]:
+        return "One bad position may be hiding an impactor: remeasure, and follow it up now."
     if assessment.impact_flag == 0 and assessment.score.neo > 0.5:
         return "No impact risk shows, but it is probably a near-Earth object: follow it up as usual."
     if assessment.impact_flag >= 2 and not assessment.significant:
@@ -122,7 +128,11 @@ def scrutiny_text(assessment: Assessment, cautious: Cautious) -> str:
     flag = assessment.impact_flag or 0
     if flag < 2:
         if cautious.impact_probability > FLAG_THRESHOLDS[1]:
-            return f"There is no alarm, but allowing for a faulty position raises it to {cautious_text(cautious)}."
+            suspect = cautious.rows[cautious.fault_probability.index(max(cautious.fault_probability))]
+            return (
+                f"There is no alarm, but allowing for a faulty position raises the probability to "
+                f"{cautious_text(cautious)}. Remeasure {_listed([suspect])} first."
+            )
         return "There is no alarm to doubt, and allowing for a faulty position does not raise one."
     threshold, chance = (
         FLAG_THRESHOLDS[min(flag, 3) - 1],
@@ -171,10 +181,9 @@ def window_text(assessment: Assessment) -> str:
 def sorted_warnings(assessment: Assessment) -> tuple[list[str], list[str]]:
     """The warnings to read first, and the rest of the import report, which would bury them."""
     notes = assessment.tracklet.warnings
-    weighty = [note for note in notes if not is_routine(note)][:_LEADING_NOTES]
-    on_reading = set(notes)
+    first, on_reading = weighty(notes), set(notes)
     on_result = [warning for warning in assessment.warnings if warning not in on_reading]
-    return [*on_result, *weighty], [note for note in notes if note not in weighty]
+    return [*on_result, *first], [note for note in notes if note not in first]
 
 
 def printable(text: str) -> str:
@@ -203,4 +212,4 @@ def plain_report(assessment: Assessment, cautious: Cautious | None = None) -> st
             lines.append(f"Cautious probability: {cautious_text(cautious)}. {scrutiny_text(a, cautious)}")
         lines += filter(None, [window_text(a)])
         lines.append(", ".join(f"{CLASS_NAMES[key]} {share_text(share)}" for key, share in a.score._asdict().items()))
-    return "\n".join(map(printable, [*lines, advice(a), *(f"Warning: {warning}" for warning in a.warnings)]))
+    return "\n".join(map(printable, [*lines, advice(a, cautious), *(f"Warning: {warning}" for warning in a.warnings)]))

@@ -37,14 +37,15 @@ def closed_port():
 
 
 def ades_rows(sample, count=None, rms=None):
-    """A sample's first positions as the API's `ADES_DF`: lower-case keys, and numbers as strings."""
+    """A sample's or a tracklet's first positions as the API's `ADES_DF`: lower-case keys, and numbers as strings."""
+    tracklet = samples()[sample].tracklet if isinstance(sample, str) else sample
     return [
         {
-            "trksub": sample, "stn": o.station, "obstime": o.utc.iso(), "ra": f"{o.ra_deg:.7f}",
+            "trksub": tracklet.name, "stn": o.station, "obstime": o.utc.iso(), "ra": f"{o.ra_deg:.7f}",
             "dec": f"{o.dec_deg:.7f}", "rmsra": rms and str(rms), "rmsdec": rms and str(rms),
             "mag": o.magnitude and str(o.magnitude), "band": o.band, "astcat": o.catalogue, "mode": o.mode,
         }
-        for o in samples()[sample].tracklet.observations[:count]
+        for o in tracklet.observations[:count]
     ]  # fmt: skip
 
 

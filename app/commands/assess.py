@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TextIO
 
 from shortarc.app.commands.selection import add_selection, compile_kernels, explain, load_file, select
 from shortarc.core import results
+from shortarc.core.astrometry.formats.collector import UNNAMED
 from shortarc.core.batch import Failure, Item, Outcome, assess_all
 from shortarc.core.case import Case
 from shortarc.core.errors import InputError
@@ -54,7 +56,18 @@ def _items(arguments: argparse.Namespace) -> list[Item]:
             continue
         items += [_selected(case, arguments) for case in cases]
         items += [] if arguments.object else [Failure(*failure) for failure in loaded.reading.failures]
+    _warn_of_repeats(items)
     return items
+
+
+def _warn_of_repeats(items: Sequence[Item]) -> None:
+    counts = Counter(item.tracklet.name for item in items if isinstance(item, Case))
+    if repeated := [name for name, count in counts.items() if count > 1 and name != UNNAMED]:
+        print(
+            f"shortarc: several files hold {printable(', '.join(repeated[:5]))}{' and others' * (len(repeated) > 5)}. "
+            "Each file's part is assessed alone: to join them, use cat FILE... | shortarc assess -",
+            file=sys.stderr,
+        )
 
 
 def _outcomes(items: Sequence[Item], arguments: argparse.Namespace, write: Write) -> Generator[Outcome]:

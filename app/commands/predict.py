@@ -2,9 +2,11 @@
 
 import argparse
 import json
+from dataclasses import replace
 
 from shortarc.app.commands.selection import add_selection, compile_kernels, selected_case
 from shortarc.core import assess
+from shortarc.core.astrometry.formats.collector import SITE_UNUSED
 from shortarc.core.astrometry.stations import NO_CODE, geodetic_site, is_fixed
 from shortarc.core.followup.night import default_time, read_time
 from shortarc.core.followup.phrases import plain_prediction
@@ -27,6 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         station = Station.last_of(case.tracklet)
     elif arguments.site and not is_fixed(code := arguments.station.upper()):
         station = Station(code, geodetic_site(*arguments.site))
+        notes = tuple(note for note in case.tracklet.warnings if note != SITE_UNUSED)
+        case = replace(case, tracklet=replace(case.tracklet, warnings=notes))
     else:
         station = Station.of(arguments.station, case.tracklet)
     compile_kernels()

@@ -14,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--html", type=Path, metavar="OUT", help="write the self-contained report")
     parser.add_argument("--case", type=Path, metavar="OUT", help="write a case file, which reopens to the same result")
     parser.add_argument("--psv", type=Path, metavar="OUT", help="write the observations with their weights, as ADES")
+    parser.add_argument("--overwrite", action="store_true", help="replace a case file that exists")
     parser.add_argument("--note", help="your own words, for the report and the case")
     parser.add_argument("--cautious", action="store_true", help="also allow for one faulty position")
     add_selection(parser)
@@ -27,6 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     outputs = [path.resolve() for path in (arguments.html, arguments.case, arguments.psv) if path]
     if len({*outputs, Path(arguments.file).resolve()}) <= len(outputs):
         raise InputError("An output would overwrite the input or another output. Give each its own name.")
+    if arguments.case and arguments.case.exists() and not arguments.overwrite:
+        raise InputError(f"{arguments.case} exists, and may hold edits or a note. Add --overwrite to replace it.")
     compile_kernels()
     assessment = assess(case.tracklet, case.settings)
     doubted = cautious(assessment) if arguments.cautious else None

@@ -39,7 +39,7 @@ class AlertBanner(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store, self._poll, self._clicks = store, Job(store.refuse), Job(store.refuse)
-        self._status = Status()
+        self._status, self._relied_on = Status(), False
         self._dismissed: set[str] = set()
         self._pane = Actions(
             self._act, stylesheets=[NEOCP_STYLESHEET], align="center", margin=(0, 12), styles={"min-width": "0"}
@@ -78,8 +78,12 @@ class AlertBanner(Viewer):
             parts.append(_strip(*news[0], len(news) - 1))
         if grown := next(filter(self._has_grown, status.board.candidates), None):
             parts.append(action("Load newer positions", f"open:{grown.name}", hint=f"Of {grown.name}", main=True))
-        if status.state in ("on", "elsewhere") and (status.failure or status.board.problem or status.board.undelivered):
-            parts.append(action("⚠ Watcher", "table", hint="The watcher is in trouble: see the NEOCP tab"))
+        if status.state != "off":
+            self._relied_on = status.state == "elsewhere"  # its process may die, with no one here to stop it
+        if status.in_trouble or (status.state == "off" and self._relied_on):
+            parts.append(
+                action("⚠ Watcher", "table", hint="The watcher is in trouble, or has stopped: see the NEOCP tab")
+            )
         self._pane.content = Markup('<div class="header-news">{}</div>').format(Markup().join(parts))
 
     def _act(self, name: str) -> None:

@@ -15,18 +15,17 @@ from shortarc.core.followup.night import MOST_ROWS, Night
 from shortarc.core.followup.phrases import (
     UNKNOWN,
     angle_text,
-    clock_text,
     dec_text,
     figure_text,
     fixed_text,
     obstacle_text,
     ra_text,
 )
-from shortarc.core.followup.pointing import TWILIGHT, Camera, Field, obstacles
+from shortarc.core.followup.pointing import TWILIGHT, Camera, Field, neglects_impactors, obstacles
 from shortarc.core.followup.prediction import Prediction
 from shortarc.core.followup.sites import DARK_SUN_DEG, LOW_ALTITUDE_DEG
 from shortarc.core.followup.tables import ephemeris_columns
-from shortarc.core.wording import share_text
+from shortarc.core.wording import clock_text, share_text
 
 _FRAME = (380, 290)  # px
 _CLOSE_UP = 0.3  # a cloud under this share of the field fills the chart, and the field's edges are out of view
@@ -117,7 +116,7 @@ def pointing(prediction: Prediction, target: Cloud, camera: Camera, fields: list
     text = table(header, [_position_row(name, cloud) for name, cloud in clouds.items() if cloud])
     if not target.present[0]:
         return text + notice("By this time it has come down, on all or nearly all of these orbits.", "warning")
-    if target is prediction.all and (caution := prediction.caution):
+    if target is prediction.all and (caution := prediction.caution) and neglects_impactors(fields):
         text += notice(caution, "warning" if (prediction.assessment.impact_flag or 0) >= 2 else "info")
     if target.fallen[0] >= 0.005:
         text += notice(f"{share_text(target.fallen[0])} of these orbits have come down: this is where the rest are.")

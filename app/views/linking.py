@@ -126,7 +126,7 @@ class LinkingView(Viewer):
     def _left_out(self) -> Tracklet:
         tracklet = self._store.case.tracklet
         unused = tuple(replace(o, included=True) for o in tracklet.observations if not o.included)
-        return replace(tracklet, observations=unused)
+        return replace(tracklet, observations=unused, warnings=())
 
     def _follow_case(self, *_: object) -> None:
         """A result stays only while it is about the arc on the page."""
@@ -175,7 +175,8 @@ class LinkingView(Viewer):
         await self._job.on_page(self._show, found, orbit)
 
     def _show(self, found: Link, orbit: Markup) -> None:
-        self._link, self._outcome.content, self._orbit.object = found, _verdict(found), orbit
+        notes = Markup().join(notice(note, "warning") for note in found.notes)
+        self._link, self._outcome.content, self._orbit.object = found, _verdict(found) + notes, orbit
         self._details.visible, self._details.objects[0].visible = found.fit is not None, found.linked
         if found.fit:
             title = "Residuals" if found.linked else "Residuals of the best orbit that was found"
@@ -206,8 +207,9 @@ class LinkingView(Viewer):
         kind, _, number = name.partition("=")
         index = int(number) if number.isdecimal() else -1
         if kind == "restore" and self._link and index in self._link.rejected:
+            others = " The Region tab's table switches the other rejected ones." * (len(self._link.rejected) > 1)
             self._store.edit(self._link.tracklet.edit(index, included=True))
-            self._clear(notice(f"No. {index + 1} is back in the arc, and the verdict above now includes it."))
+            self._clear(notice(f"No. {index + 1} is back in the arc, and the verdict above now includes it.{others}"))
         elif kind == "left-out" or (kind == "object" and 0 <= index < len(self._choices)):
             more = self._left_out() if kind == "left-out" else self._choices[index]
             self._clear(notice("Fitting one orbit to all the positions…"))

@@ -21,6 +21,6 @@ class RegionTab(Viewer):
         self._region = RegionView(store, self.title, self._orbit.follow)
 
     def __panel__(self) -> Viewable:
-        plot = pn.Column(self._region, styles={"flex": "20 1 540px", "min-width": "0"}, margin=0)
-        table = pn.Column(self._observations, self._orbit, styles={"flex": "1 1 490px", "min-width": "0"}, margin=0)
+        plot = pn.Column(self._region, styles={"flex": "20 1 500px", "min-width": "0"}, margin=0)
+        table = pn.Column(self._observations, self._orbit, styles={"flex": "1 1 480px", "min-width": "0"}, margin=0)
         return pn.FlexBox(plot, table, sizing_mode="stretch_width", margin=(4, 0, 0, 0))

@@ -18,9 +18,10 @@ class Remeasure(Viewer):
         super().__init__()
         self._store = store
         small = {"size": "small", "margin": (8, 4, 4, 8)}
-        self._number: Any = IntInput(label="No.", start=1, value=store.selected + 1, width=92, **small)
+        stepped = small | {"sx": {"& .MuiIconButton-root, & .MuiSvgIcon-root": {"color": "text.secondary"}}}
+        self._number: Any = IntInput(label="No.", start=1, value=store.selected + 1, width=92, **stepped)
         self._east, self._north = (
-            FloatInput(label=label, step=0.5, width=108, **small) for label in ("East (″)", "North (″)")
+            FloatInput(label=label, step=0.5, width=108, **stepped) for label in ("East (″)", "North (″)")
         )
         self._move = Button(
             label="Move", on_click=lambda _: self._apply((self._east.value or 0.0, self._north.value or 0.0)), **small

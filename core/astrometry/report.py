@@ -1,6 +1,7 @@
 """What reading a file gives: its tracklets, and an account of every line that was not taken as it stood."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -31,9 +32,9 @@ class Note:
         )
 
 
-def is_routine(note: str) -> bool:
-    """Whether the text of a note tells of a repair or of prose, and so of no observation lost or in doubt."""
-    return _ROUTINE.search(note) is not None
+def weighty(notes: Iterable[str], most: int = 2) -> list[str]:
+    """The first few of some notes' texts that tell of an observation lost or in doubt, not of a repair or of prose."""
+    return [note for note in notes if not _ROUTINE.search(note)][:most]
 
 
 @dataclass(frozen=True, slots=True)

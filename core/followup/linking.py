@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shortarc.core.astrometry.formats.collector import ROUNDING_ARCSEC
 from shortarc.core.astrometry.observations import Observation, Tracklet
+from shortarc.core.astrometry.report import weighty
 from shortarc.core.astrometry.weights import Weights, weigh
 from shortarc.core.constants import ARCSEC, DAY_S, GM_EARTH, Floats, Indices, Mask
 from shortarc.core.dynamics.elements import Conics
@@ -27,7 +29,7 @@ _MOST_REJECTED = 1 / 3  # of the old positions, and of the new: past that, it is
 _REJECTED_TOGETHER = 0.25  # of the worst one's chi^2, in a long arc, where one outlier cannot make others look bad
 _LONG_ARC = 30  # observations
 _MOST_ROUNDS = 12
-_SAME_TIME_S, _SAME_PLACE = 0.5, 5 * ARCSEC  # the 80-column format rounds a time by up to 0.43 s
+_SAME_TIME_S, _SAME_PLACE_ARCSEC = 0.5, 5.0  # the 80-column format rounds a time by up to 0.43 s
 _STEP = 1e-6  # for differences, as a share of the range or of the speed
 
 
@@ -39,6 +41,7 @@ class Link:
     new: Mask
     rejected: Indices
     repeats: int  # new positions that the arc had already, and that were passed over
+    notes: list[str]  # on the new positions: any that were lost in reading, measured again, or switched back on
     fit: Fit | None  # of the best orbit through both
     strain: float  # how much worse that fits than an orbit for each, in chi^2
     refusal: str  # why they are not the same object; empty if they are
@@ -65,30 +68,40 @@ class Link:
         return [text for text, holds in doubts.items() if holds]
 
 
-def _repeats(a: Observation, b: Observation) -> bool:
-    if a.station != b.station or abs(a.utc.mjd - b.utc.mjd) * DAY_S > _SAME_TIME_S:
-        return False
+def _apart_arcsec(a: Observation, b: Observation) -> float:
     here, there = unit_vectors(*np.radians([[a.ra_deg, b.ra_deg], [a.dec_deg, b.dec_deg]]))
-    return bool(separation(here, there) < _SAME_PLACE)
+    return float(separation(here, there)) / ARCSEC
 
 
-def _merged(old: Tracklet, more: Tracklet) -> tuple[Tracklet, Mask, int]:
-    """Both in time order, which rows are new, and how many were repeats. A repeat of one left out brings it back."""
-    rows, repeats = [(o, False) for o in old.observations], 0
+def _merged(old: Tracklet, more: Tracklet) -> tuple[Tracklet, Mask, int, list[str]]:
+    """Both in time order, which rows are new, how many were repeats, and what to tell of those.
+
+    A repeat of one left out brings it back.
+    """
+    rows, repeats, remeasured, revived = [(o, False) for o in old.observations], 0, [], 0
     times = np.array([o.utc.mjd for o in old.observations])
     for o in more.observations:
         near = np.flatnonzero(np.abs(times - o.utc.mjd) * DAY_S <= _SAME_TIME_S)
-        twins = [row for row in near if _repeats(old.observations[row], o)]
+        gaps = {row: _apart_arcsec(rows[row][0], o) for row in near if rows[row][0].station == o.station}
+        twins = [row for row, gap in gaps.items() if gap < _SAME_PLACE_ARCSEC]
         twin = min(twins, key=lambda row: abs(times[row] - o.utc.mjd), default=None)
         if twin is None:
             rows.append((o, o.included))
         elif o.included and not rows[twin][0].included:
             rows[twin] = (replace(o, sigma_arcsec=o.sigma_arcsec or rows[twin][0].sigma_arcsec), True)
+            revived += 1
         else:
             repeats += 1
+            remeasured += [gaps[twin]] * (gaps[twin] > ROUNDING_ARCSEC)
+    notes = [f"Among the new positions: {revived} that had been left out of the arc."] * bool(revived)
+    if remeasured:
+        notes.append(
+            f"Measured again, up to {max(remeasured):.1f}″ away: {len(remeasured)} of the arc's positions. "
+            "A link keeps the old measurements: to use the new ones, load them in the sidebar."
+        )
     observations, new = zip(*sorted(rows, key=lambda row: row[0].utc), strict=True)
     warnings = tuple(dict.fromkeys((*old.warnings, *more.warnings)))
-    return Tracklet(old.name, observations, warnings, old.simulated or more.simulated), np.array(new), repeats
+    return Tracklet(old.name, observations, warnings, old.simulated or more.simulated), np.array(new), repeats, notes
 
 
 def _using(tracklet: Tracklet, used: Mask) -> Tracklet:
@@ -174,9 +187,10 @@ def _strain(tracklet: Tracklet, weights: Weights, groups: list[Mask], used: Mask
 
 def link(before: Assessment, more: Tracklet) -> Link:
     """Fit an assessed arc and new observations together. Raises `InputError` if there is nothing to try."""
-    tracklet, new, repeats = _merged(before.tracklet, more)
+    tracklet, new, repeats, notes = _merged(before.tracklet, more)
+    notes += weighty(more.warnings)
     if not new.any():
-        raise InputError("There is nothing new to link: the arc has every one of these positions already.")
+        raise InputError(" ".join(["There is nothing new to link: the arc has each of these exposures.", *notes]))
     offered = np.array([o.included for o in tracklet.observations])
     weights, groups = weigh(tracklet, before.settings.weighting()), [offered & ~new, new]
     used, (arc, best) = _fit_without_outliers(tracklet, weights, groups)
@@ -189,7 +203,7 @@ def link(before: Assessment, more: Tracklet) -> Link:
     after = None if refusal else assess(tracklet, before.settings)
     if after and after.verdict == "no-fit":
         after, refusal = None, "No admissible orbit fits them together."
-    return Link(tracklet, new, np.flatnonzero(offered & ~used), repeats, fit, strain, refusal, before, after)
+    return Link(tracklet, new, np.flatnonzero(offered & ~used), repeats, notes, fit, strain, refusal, before, after)
 
 
 def _refusal(fit: Fit, strain: float) -> str:

@@ -3,7 +3,6 @@
 import math
 
 from shortarc.core.constants import AU_KM, Floats
-from shortarc.core.dynamics.timescales import to_utc
 from shortarc.core.followup.cloud import Cloud
 from shortarc.core.followup.pointing import TWILIGHT, obstacles
 from shortarc.core.followup.prediction import Prediction
@@ -65,12 +64,6 @@ def distances_text(au: Floats) -> str:
     return range_text(au * AU_KM, " km", 3) if au[-1] < 0.01 else range_text(au, " au")
 
 
-def clock_text(mjd_tdb: float, *, seconds: bool = False, after_mjd: float | None = None) -> str:
-    """A UTC time, as `2008-10-07 02:45`; without its date if that is the date of an earlier time."""
-    text = to_utc(mjd_tdb + (0 if seconds else 30 / 86_400)).iso(0)[: 19 if seconds else 16].replace("T", " ")
-    return text if after_mjd is None else text.removeprefix(clock_text(after_mjd, seconds=seconds)[:11])
-
-
 def obstacle_text(reasons: list[str], where: str = "") -> str:
     return f"{'Hard to observe' if reasons == [TWILIGHT] else 'Not observable'}{where}: {', '.join(reasons)}."
 
@@ -94,6 +87,14 @@ def _cloud_lines(title: str, cloud: Cloud) -> list[str]:
     return lines
 
 
+def place_lines(prediction: Prediction) -> list[str]:
+    """Where each cloud is, and what is in the way."""
+    return [
+        *(_cloud_lines("All orbits", prediction.all) if prediction.all else ["There is no position to predict."]),
+        *(_cloud_lines("Impactors", prediction.impactors) if prediction.impactors else []),
+    ]
+
+
 def plain_prediction(prediction: Prediction) -> str:
     """A few lines for a terminal."""
     a = prediction.assessment
@@ -101,8 +102,7 @@ def plain_prediction(prediction: Prediction) -> str:
     lines = [
         f"{a.tracklet.name}{' (simulated)' if a.tracklet.simulated else ''}: {arc_text(a)}; {result}",
         f"From {prediction.station.label} at {prediction.utc.iso(0)}, astrometric ICRF",
-        *(_cloud_lines("All orbits", prediction.all) if prediction.all else ["There is no position to predict."]),
-        *(_cloud_lines("Impactors", prediction.impactors) if prediction.impactors else []),
+        *place_lines(prediction),
         *(f"Warning: {warning}" for warning in prediction.warnings),
     ]
     return "\n".join(map(printable, lines))

@@ -89,6 +89,11 @@ class Field:
         return ra, dec
 
 
+def neglects_impactors(fields: list[Field]) -> bool:
+    """Whether a mosaic is clearly less likely to catch the object if it is an impactor."""
+    return bool(fields) and (chance := fields[-1].chance_if_impactor) is not None and chance < 0.9 * fields[-1].chance
+
+
 def _best_centre(camera: Camera, directions: Floats, worth: Floats) -> Floats:
     """The centre that takes in most, moved to the middle of what it takes so that the margins are even."""
     cumulative = np.cumsum(worth)

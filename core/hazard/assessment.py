@@ -9,7 +9,7 @@ from shortarc.core.astrometry.observations import Tracklet
 from shortarc.core.astrometry.weights import Weights
 from shortarc.core.constants import AU_KM, EARTH_RADIUS_KM, GM_EARTH, H_MAX, Floats
 from shortarc.core.dynamics.elements import Conics
-from shortarc.core.hazard.fit import POOR_REDUCED_CHI2, Fit
+from shortarc.core.hazard.fit import POOR_FIT, POOR_REDUCED_CHI2, Fit
 from shortarc.core.hazard.impactors import VirtualImpactor, virtual_impactors, weighted_quantile
 from shortarc.core.hazard.probability import Integral
 from shortarc.core.ranging.attributable import Curvature
@@ -173,7 +173,7 @@ def _warnings(
         found.append(_no_fit_warning(tracklet, evidence.weights, manifold, fit))
     elif fit and fit.reduced_chi2 > POOR_REDUCED_CHI2:
         found.append(
-            f"The fit is poor (reduced χ² {fit.reduced_chi2:.1f}): a position is bad or the sigmas are too small. "
+            f"{POOR_FIT} (reduced χ² {fit.reduced_chi2:.1f}): a position is bad or the sigmas are too small. "
             f"Worst positions: {_named(fit.worst(), tracklet, fit.normalised)}."
         )
     if perigee and judgement.verdict == "ok":

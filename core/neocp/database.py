@@ -108,9 +108,10 @@ class Database:
     # Scanning
 
     def note_listed(self, names: Iterable[str]) -> dict[str, Known]:
-        """Put these objects on the page, and return all that are on it."""
+        """Put these objects on the page, and return all that are on it. One that comes back starts with no alarm."""
         with self._transaction():
             for name in names:
+                self._query(f"UPDATE objects SET ({_ALARM}) = (0, 0, 0) WHERE name = ? AND left_at IS NOT NULL", name)
                 self._query(
                     "INSERT INTO objects (name) VALUES (?) "
                     "ON CONFLICT (name) DO UPDATE SET missing_since = NULL, left_at = NULL",
@@ -134,11 +135,14 @@ class Database:
     def note_scan(self, problem: str | None, *, good: bool) -> None:
         self._query("UPDATE scans SET good_at = coalesce(?, good_at), problem = ?", now() if good else None, problem)
 
-    def store_astrometry(self, name: str, reply: str, stamp: str | None) -> None:
-        """Keep a reply, unless it is the same as the last one. It then waits in `unassessed`."""
+    def last_reply(self, name: str) -> str | None:
+        rows = self._query("SELECT reply FROM astrometry WHERE object = ? ORDER BY id DESC LIMIT 1", name)
+        return rows[0][0] if rows else None
+
+    def store_astrometry(self, name: str, reply: str | None, stamp: str | None) -> None:
+        """Note a good fetch, and keep its reply if one is given. That then waits in `unassessed`."""
         with self._transaction():
-            last = self._query("SELECT reply FROM astrometry WHERE object = ? ORDER BY id DESC LIMIT 1", name)
-            if last != [(reply,)]:
+            if reply is not None:
                 self._query("INSERT INTO astrometry VALUES (NULL, ?, ?, ?)", name, now(), reply)
             self._query("UPDATE objects SET stamp = ?, problem = NULL WHERE name = ?", stamp, name)
 

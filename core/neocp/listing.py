@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass
 
+_START = re.compile(r"(?P<name>[!-~]{1,12}) +\d{1,3} \d{4} ", re.ASCII)
 _LINE = re.compile(
-    r"(?P<name>[!-~]{1,12}) +\d{1,3} \d{4} .{20,40}?(?P<status>(?:Added|Updated) [A-Z][a-z]+\.? +[\d.]+ UT)"
+    _START.pattern + r".{20,40}?(?P<status>(?:Added|Updated) [A-Z][a-z]+\.? +[\d.]+ UT)"
     r".*? (?P<count>\d{1,5}) +\d+\.\d\d *-?\d+\.\d *-?\d+\.\d{3}\s*",
     re.ASCII,
 )
@@ -33,8 +34,13 @@ class Listing:
 
 
 def read_listing(text: str) -> Listing:
-    """The entries in the list's order, which has the newest first, and a count of the lines that are none."""
-    lines = [line for line in text.lstrip("\ufeff").splitlines() if line.strip()]
-    found = [match for line in lines if (match := _LINE.fullmatch(line[:200]))]
-    entries = {match["name"]: Entry(match["name"], int(match["count"]), match["status"]) for match in found}
-    return Listing(tuple(entries.values()), len(lines) - len(found))
+    """The entries in the list's order, which has the newest first. A damaged line gives one if its name is whole."""
+    entries, damaged = {}, 0
+    for line in filter(str.strip, text.lstrip("\ufeff").splitlines()):
+        if match := _LINE.fullmatch(line[:200]):
+            entries[match["name"]] = Entry(match["name"], int(match["count"]), match["status"])
+            continue
+        damaged += 1
+        if match := _START.match(line):
+            entries.setdefault(match["name"], Entry(match["name"], 0, line[:200]))
+    return Listing(tuple(entries.values()), damaged)

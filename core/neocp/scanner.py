@@ -1,5 +1,6 @@
 """One scan of the page: fetch what is new or changed, assess it, and record the alerts that it calls for."""
 
+import random
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -16,12 +17,13 @@ from shortarc.core.neocp.listing import Entry, Listing
 from shortarc.core.neocp.mpc import tracklet_of
 from shortarc.core.neocp.options import WatchOptions
 from shortarc.core.neocp.transport import ServiceError
-from shortarc.core.neocp.triage import LONGEST_CAUTIOUS_ARC, Alarm, Summary, seconds_since
+from shortarc.core.neocp.triage import Alarm, Summary, needs_caution, now, seconds_since
 from shortarc.core.ranging.arc import LONGEST_ARC_DAYS, within_days
 from shortarc.core.summary import summarise
 from shortarc.core.threads import thread_limit
 
 _FAILURES_IN_A_ROW = 3  # after which the MPC is left in peace until the next scan
+_SHORT_REPLY = "The MPC sent fewer positions than it lists, and than it sent before. The earlier result stands."
 _ABSENCE_S = 3600.0  # off every list for this long, an object has left even if its astrometry is still served
 
 
@@ -37,7 +39,7 @@ class Scan(NamedTuple):
     """How a scan went."""
 
     listed: int
-    assessed: int
+    assessed: list[Summary]
     problem: str | None
 
 
@@ -62,11 +64,12 @@ class Scanner:
             self.database.note_scan(str(error), good=False)
             return Scan(0, assessed, str(error))
         known = self.database.note_listed(entry.name for entry in listing.entries)
-        due, problems, in_a_row, good = _due(listing, known), [], 0, not listing.damaged_lines
+        unalerted = self._unalerted()
+        due, problems, in_a_row, good = _due(listing, known, unalerted), [], 0, not listing.damaged_lines
         for number, entry in enumerate(due, 1):
             self.on_progress(f"Fetching and assessing {number} of {len(due)}")
             try:
-                self._fetch(entry)
+                self._fetch(entry, known[entry.name], again=entry.name in unalerted)
                 in_a_row = 0
             except ServiceError as error:
                 self.database.note_problem(entry.name, str(error))
@@ -81,17 +84,23 @@ class Scanner:
         self.database.note_scan(problem, good=good)
         return Scan(len(listing.entries), assessed, problem)
 
-    def _fetch(self, entry: Entry) -> None:
-        reply = self.source.observations(entry.name)
+    def _unalerted(self) -> set[str]:
+        """Objects that call for an alert and have none: the threshold has been lowered, or they have come back."""
+        quiet = (each for each in self.database.board(now()).candidates if not each.alarm.flag)
+        return {each.name for each in quiet if transition(each.alarm, each.summary, self.options.alert_flag)[0]}
+
+    def _fetch(self, entry: Entry, known: Known, *, again: bool) -> None:
+        name, reply = entry.name, self.source.observations(entry.name)
         if reply is None:
-            self.database.note_problem(entry.name, "It is listed, but the MPC has sent no observations of it.")
+            self.database.note_problem(name, "It is listed, but the MPC has sent no observations of it.")
             return
-        try:
-            behind = len(tracklet_of(entry.name, reply)) < entry.n_observations
-        except Exception:  # its assessment will say why
-            behind = True
+        last, count = self.database.last_reply(name), _count(name, reply)
+        behind = count < entry.n_observations
+        if behind and last and count < _count(name, last) and known.problem != _SHORT_REPLY:
+            self.database.note_problem(name, _SHORT_REPLY)  # if the next scan finds the same, they were withdrawn
+            return
         # The list can run ahead of the observations: without a stamp, the next scan asks again.
-        self.database.store_astrometry(entry.name, reply, None if behind else entry.stamp)
+        self.database.store_astrometry(name, reply if again or reply != last else None, None if behind else entry.stamp)
 
     def _note_departures(self, listing: Listing, known: dict[str, Known]) -> None:
         """A list cut at the end of a line looks whole, so absence alone is not enough: the astrometry must go too."""
@@ -103,25 +112,27 @@ class Scanner:
                 if not long_gone and self.source.observations(name) is None:
                     self.database.note_missing(name, left=True)
 
-    def _assess_stored(self) -> int:
-        waiting = self.database.unassessed()
-        for key, name, reply in waiting:
+    def _assess_stored(self) -> list[Summary]:
+        assessed = []
+        for key, name, reply in self.database.unassessed():
             with thread_limit(1):  # the other cores are for the dashboard's pages
                 case, summary, alarm, alert = self._assess(name, reply, self.database.alarm(name))
             self.database.store_assessment(key, case, summary, alarm, alert, self.channels)
             if alert:
                 self.on_alert()
-        return len(waiting)
+            assessed.append(summary)
+        return assessed
 
     def _assess(self, name: str, reply: str, standing: Alarm) -> tuple[Case | None, Summary, Alarm, Alert | None]:
         case = None
         try:
             case = Case(within_days(tracklet_of(name, reply), LONGEST_ARC_DAYS, last=True))
             assessment, cautious = unless_stopped(study_case(case), self.stop), None
-            if (assessment.impact_flag or standing.flag) and assessment.n_observations <= LONGEST_CAUTIOUS_ARC:
+            summary = summarise(assessment)
+            if needs_caution(summary, standing):
                 with suppress(ArithmeticError, ValueError):  # the alert matters more than its footnote
                     cautious = unless_stopped(study_faults(assessment), self.stop)
-            summary = summarise(assessment, cautious)
+                summary = summarise(assessment, cautious)
             kind, alarm = transition(standing, summary, self.options.alert_flag)
             return case, summary, alarm, kind and compose(kind, assessment, cautious, summary, self.options.station)
         except Stopped:
@@ -130,10 +141,23 @@ class Scanner:
             return case, Outcome.failed(name, reason_for(error)).summary, standing, None
 
 
-def _due(listing: Listing, known: dict[str, Known]) -> list[Entry]:
-    """What to fetch: alarms first and every time, because a remeasurement need not show in the list; failures last."""
-    due = [e for e in listing.entries if known[e.name].stamp != e.stamp or known[e.name].alarm_flag]
-    return sorted(due, key=lambda e: (known[e.name].problem is not None, -known[e.name].alarm_flag))
+def _count(name: str, reply: str) -> int:
+    try:
+        return len(tracklet_of(name, reply))
+    except Exception:  # its assessment will say why
+        return 0
+
+
+def _due(listing: Listing, known: dict[str, Known], unalerted: set[str]) -> list[Entry]:
+    """What to fetch: alarms first and every time, because a remeasurement need not show in the list.
+
+    Earlier failures come last, in a new order each time, so that those which always fail cannot keep one waiting.
+    """
+    due = [
+        e for e in listing.entries if known[e.name].stamp != e.stamp or known[e.name].alarm_flag or e.name in unalerted
+    ]
+    sound, failed = ([e for e in due if (known[e.name].problem is None) == wanted] for wanted in (True, False))
+    return sorted(sound, key=lambda e: -known[e.name].alarm_flag) + random.sample(failed, len(failed))
 
 
 def _problem(listing: Listing, failures: list[str], put_off: int) -> str | None:

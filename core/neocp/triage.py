@@ -6,7 +6,10 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from shortarc.core.batch import Item, assess_all, outcome_of
-from shortarc.core.wording import NO_PROBABILITY, probability_text
+from shortarc.core.dynamics.timescales import to_tdb
+from shortarc.core.followup.night import read_time
+from shortarc.core.hazard.fit import POOR_FIT
+from shortarc.core.wording import NO_PROBABILITY, clock_text, probability_text
 
 Summary = dict[str, Any]  # a line of `shortarc assess --json`
 
@@ -60,7 +63,7 @@ class Candidate:
         """Alarms first, and among them significant ones first, as in the paper. No answer outranks no risk."""
         summary = self.summary
         flag, significant = summary.get("impact_flag"), summary.get("significant", False)
-        if flag is None and self.alarm.flag:
+        if self.alarm.flag > (flag or 0):
             flag, significant, _ = self.alarm
         if flag is None:
             return (self.left_at is None, -1 if summary.get("verdict") == "earth-bound" else 0.5)
@@ -74,12 +77,19 @@ def by_urgency(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: candidate.urgency, reverse=True)
 
 
+def needs_caution(summary: Summary, standing: Alarm | None = None) -> bool:
+    """Whether the cautious probability could tell more: there is a flag or an alarm, or a poor fit may hide one."""
+    poor = any(text.startswith(POOR_FIT) for text in summary.get("warnings", ()))
+    doubtful = summary.get("impact_flag") or (standing and standing.flag) or poor
+    return bool(doubtful) and summary["n_observations"] <= LONGEST_CAUTIOUS_ARC
+
+
 def triage(items: Sequence[Item], keys: range, cores: int) -> list[Candidate]:
-    """Assess some of a list's items as the watcher would: with the cautious probability where there is a flag."""
+    """Assess some of a list's items as the watcher would: with the cautious probability where it is needed."""
     found = []
     for key, outcome in zip(keys, assess_all([items[key] for key in keys], cores=cores), strict=True):
         summary = outcome.summary
-        if summary.get("impact_flag") and summary["n_observations"] <= LONGEST_CAUTIOUS_ARC:
+        if needs_caution(summary):
             summary = outcome_of(items[key], True, cores).summary
         found.append(Candidate(summary["object"], (Record(key, now(), summary),)))
     return found
@@ -107,5 +117,5 @@ def minute_text(time: str) -> str:
 
 def window_text(impact: dict[str, Any]) -> str:
     """The `impact` of a summary, as `2008-10-07 02:41 to 02:50 UTC`."""
-    low, high = minute_text(impact["time_low"]), minute_text(impact["time_high"])
-    return f"{low} to {high.removeprefix(low[:11])} UTC"
+    low, high = to_tdb([read_time(impact["time_low"]), read_time(impact["time_high"])])
+    return f"{clock_text(low)} to {clock_text(high, after_mjd=low)} UTC"

@@ -80,9 +80,11 @@ class Watcher:
             raise
         except Exception as error:
             self.failure = reason_for(error)
-            scan = Scan(0, 0, self.failure)
+            scan = Scan(0, [], self.failure)
         self.activity = ""
-        done = f"{scan.listed} on the page, {scan.assessed} assessed." if scan.listed else "The scan failed."
+        done = f"{scan.listed} on the page, {len(scan.assessed)} assessed." if scan.listed else "The scan failed."
+        if unanswered := [s["object"] for s in scan.assessed if s.get("verdict", "no-fit") == "no-fit"]:
+            done += f" No answer, so no alert, for {', '.join(unanswered)}: look at the positions."
         self._tell(f"{done} {scan.problem or ''}".strip())
         return scan.problem is None
 

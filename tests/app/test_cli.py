@@ -101,6 +101,18 @@ def test_a_lost_observation_is_not_buried_among_repairs(run, tmp_path):
     assert "quoting" not in mail and "Dear all" not in mail
 
 
+def test_a_saved_case_is_replaced_only_on_request(run, tmp_path):
+    (case := tmp_path / "case.json").write_text("mine")
+    status, _, message = run("report", TC3, "--case", case)
+    assert (status, case.read_text()) == (2, "mine") and "--overwrite" in message
+    assert run("report", TC3, "--case", case, "--overwrite")[0] == 0
+    assert "shortarc-case" in case.read_text()
+
+
+def test_an_object_in_two_files_is_pointed_out(run):
+    assert "several files hold 2008TC3" in run("assess", TC3, TC3)[2]
+
+
 def test_a_case_and_an_export_reopen_to_the_same_result(run, tmp_path):
     case, psv, html = (tmp_path / name for name in ("case.json", "out.psv", "out.html"))
     choices = ["--first", 4, "--sigma-scale", 0.8]

@@ -38,8 +38,9 @@ def test_a_harmless_object_with_the_default_station_and_time(capsys):
 def test_a_site_without_a_code_sees_what_its_neighbour_does(capsys):
     when = ["--time", "2008-10-06T09:00", "--json"]
     coded = json.loads(run(capsys, *TC3, "--station", "G96", *when)[1])["all"]
-    own = json.loads(run(capsys, *TC3, "--station", "XXX", "--site=-110.789,32.443,2790", *when)[1])["all"]
-    assert own == pytest.approx(coded, abs=0.01)
+    own = json.loads(run(capsys, *TC3, "--station", "XXX", "--site=-110.789,32.443,2790", *when)[1])
+    assert own["all"] == pytest.approx(coded, abs=0.01)
+    assert not any("was not used" in warning for warning in own["warnings"])
 
 
 def test_no_fit_gives_nulls(capsys):

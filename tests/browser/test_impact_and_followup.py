@@ -38,6 +38,7 @@ def test_follow_up_points_slides_refuses_and_exports(dashboard):
     enter(dashboard, "Station", "D90")
     enter(dashboard, "From (UTC", "2008-10-06 14:00")
     expect(body.locator(".pointing")).to_contain_text("Best mosaic")
+    expect(body.locator(".pointing")).to_contain_text("search their region too")
     expect(body.locator(".events")).to_contain_text("It sets")
     assert dashboard.points("sky all") > 1900 and dashboard.points("sky impactors") > 100
 

@@ -1,5 +1,6 @@
 """From a tracklet to its probability, and the hand on its weights."""
 
+import pytest
 from playwright.sync_api import expect
 
 from shortarc.core import assess, sample, wording
@@ -36,12 +37,14 @@ def test_p10vxct_from_upload_to_doubt(dashboard):
     expect(dashboard.verdict.locator(".probability")).to_contain_text("e-4")
 
 
-def test_the_first_screen_answers_without_scrolling(dashboard):
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (1280, 720)], ids=["laptop", "projector"])
+def test_the_first_screen_answers_without_scrolling(dashboard, width, height):
+    dashboard.page.set_viewport_size({"width": width, "height": height})
     page = dashboard.open().settled("P10vxCt").page
     expect(dashboard.verdict.locator(".probability")).to_have_text("98.9%")
     expect(dashboard.verdict.locator(".cautious")).to_have_text("6.6%")
     plot, table = (page.locator(part).first.bounding_box() for part in (".region", ".observations"))
-    assert plot["y"] + plot["height"] <= 768
+    assert plot["y"] + plot["height"] <= height
     assert plot["x"] + plot["width"] <= table["x"] + 1
     assert plot["width"] > table["width"]
 

@@ -15,6 +15,7 @@ MAX_OBSERVATIONS = 500_000
 MAX_DEPTH = 50  # of XML elements and JSON containers
 SHARED_WARNINGS = 100_000  # notes that belong to no object go to every tracklet, up to about this many copies
 UNNAMED = "unnamed"
+SITE_UNUSED = "The given site was not used: it is only for a station that the MPC does not list."
 DAY_STEP_S = 0.864  # the fifth decimal of a day
 SAME_SITE_KM = 1.0  # two roving observers share a code, and one place can be written in several ways
 ROUNDING_ARCSEC = 0.15  # between one position written to 0.01 s and 0.1", and the same with more decimals
@@ -143,7 +144,7 @@ class Collector:
         if self._site_code:
             self.note(0, "flagged", f"observations from {self._site_code} were placed at the given site")
         elif self._given_site:
-            self.note(0, "flagged", "the given site was not used: it is only for a station that the MPC does not list")
+            self.note(0, "flagged", SITE_UNUSED)
         if self._given_station and not self._station_used and self._given_station != self._site_code:
             self.note(0, "flagged", "the given station was not used: it is only for observations that name none")
 

@@ -69,6 +69,12 @@ def test_a_repeat_of_a_position_left_out_brings_it_back():
     case = sample("2018LA")
     found = link(assess(case.tracklet, case.settings), LATER)
     assert (found.repeats, len(found.tracklet), found.new.sum()) == (4, 17, 9)
+    assert found.notes == ["Among the new positions: 9 that had been left out of the arc."]
+
+
+def test_a_remeasurement_is_not_passed_off_as_a_repeat():
+    with pytest.raises(InputError, match=r"Measured again, up to 3\.\d″ away"):
+        link(assess(samples()["P10vxCt"].tracklet), samples()["P10vxCtR"].tracklet)
 
 
 def test_one_position_links_with_a_doubt(first):

@@ -16,6 +16,7 @@ def found(flag, significant=True, neo=1.0):
 
 
 NO_FIT, SATELLITE, ERROR = {"verdict": "no-fit", "impact_flag": None}, {"verdict": "earth-bound"}, {"error": "why"}
+HIDDEN = found(1) | {"cautious": {"impact_probability": 0.5}}
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,9 @@ NO_FIT, SATELLITE, ERROR = {"verdict": "no-fit", "impact_flag": None}, {"verdict
         ([found(4), found(2), found(3)], 2, "raised - rose"),
         ([found(3), found(3) | {"impact_probability": 0.6}, found(3)], 2, "raised rose -"),
         ([found(3, False), found(3), found(3, False)], 2, "raised rose -"),
+        ([found(3, False), found(2)], 2, "raised rose"),
+        ([found(4), HIDDEN, found(1)], 2, "raised - cleared"),
+        ([HIDDEN], 3, "raised"),
         ([found(3), NO_FIT, ERROR, found(3), SATELLITE, SATELLITE], 2, "raised - - - cleared -"),
     ],
 )

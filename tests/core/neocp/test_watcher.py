@@ -1,15 +1,19 @@
+import random
 import sqlite3
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from threading import Thread
 
+import numpy as np
 import pytest
 
 from shortarc.core import InputError, assess
+from shortarc.core.dynamics.propagation import encounters
 from shortarc.core.neocp import database, scanner
 from shortarc.core.neocp.database import Database, DatabaseError
 from shortarc.core.neocp.watcher import Watcher, is_watched
 from tests.loopback import LIST, Mailbox, Receiver, ades_rows, list_line, wait_for
+from tests.simulation import impactor, observe
 
 QUIET, ALARMING, REMEASURED = ades_rows("Hektor", 4), ades_rows("P10vxCt"), ades_rows("P10vxCtR", rms=1.73)
 
@@ -141,6 +145,16 @@ def test_objects_that_always_fail_do_not_starve_the_others(mpc, run):
     assert run.objects["D"].history
 
 
+def test_an_object_that_failed_once_is_not_kept_waiting_by_those_that_always_do(mpc, run):
+    for name in "ABCD":
+        mpc.post(name, QUIET[:1])
+        mpc.faults[name].extend([404] * 100 if name != "D" else ["[]"])
+    random.seed(0)
+    for _ in range(8):
+        run.scan()
+    assert run.objects["D"].history
+
+
 def test_only_a_real_departure_counts_and_it_keeps_its_history(mpc, run, monkeypatch):
     for name in "ABC":
         mpc.post(name, QUIET[:1])
@@ -173,7 +187,7 @@ def test_an_alert_is_raised_and_rises_with_all_that_an_observer_needs(mpc, optio
     assert found["impact"]["time_low"] < found["impact"]["time_high"] < "2008-10-09"
     assert rose.pointing["impactors"]["ra_deg"] == pytest.approx(float(last["ra"]) - 0.015, abs=0.003)
     assert rose.pointing["impactors"]["dec_deg"] == pytest.approx(float(last["dec"]), abs=0.003)
-    for words in ("Cautious probability", "significant", "Impact window", "from G96", "impacting orbits: RA", rose.id):
+    for words in ("Cautious probability", "significant", "If it hits", "from G96", "Impactors: RA", "″/min", rose.id):
         assert words in rose.text
 
 
@@ -184,6 +198,58 @@ def test_a_remeasurement_clears_an_alarm_even_if_the_list_does_not_show_it(mpc, 
     mpc.post("P10vxCt", ALARMING, day=17.0)
     run.scan()
     assert [alert.kind for alert in run.alerts] == ["raised", "cleared", "raised"]
+
+
+def spoiled(rows, arcsec):
+    return [*rows[:-1], rows[-1] | {"dec": f"{float(rows[-1]['dec']) + arcsec / 3600:.7f}"}]
+
+
+def test_one_bad_position_neither_clears_nor_hides_an_impactor(mpc, run):
+    mpc.post("known", ades_rows("2008TC3", 6))
+    run.scan()
+    for name in ("known", "fresh"):
+        mpc.post(name, spoiled(ades_rows("2008TC3"), 10))
+    mpc.post("lost", spoiled(ades_rows("2008TC3"), 60))
+    run.scan()
+    assert [(alert.object, alert.kind) for alert in run.alerts] == [("known", "raised"), ("fresh", "raised")]
+    assert run.alerts[1].assessment["impact_flag"] < 2
+    assert "may be hiding an impactor" in run.alerts[1].text and "Remeasure no. 7 first" in run.alerts[1].text
+    assert "No answer, so no alert, for lost" in run.log[-1]
+
+
+def test_a_short_reply_is_believed_only_the_second_time(mpc, run):
+    mpc.post("A", ades_rows("2008TC3"))
+    run.scan()
+    mpc.post("A", ades_rows("2008TC3", 3))
+    mpc.lines["A"] = list_line("A", 7)
+    run.scan()
+    assert run.objects["A"].summary["n_observations"] == 7 and "fewer positions" in run.objects["A"].problem
+    run.scan()
+    assert (run.objects["A"].summary["n_observations"], run.objects["A"].problem) == (3, None)
+
+
+def test_a_lowered_threshold_and_a_return_to_the_page_each_raise_one_alert(mpc, options):
+    mpc.post("quiet", QUIET[:1])
+    mpc.post("A", ades_rows("2014AA", 3))
+    with closing(Run(replace(options, alert_flag=4))) as run:
+        assert run.scan() and run.alerts == []
+    with closing(Run(options)) as run:
+        assert run.scan() and run.scan() and len(run.alerts) == 1
+        mpc.remove("A")
+        run.scan()
+        mpc.post("A", ades_rows("2014AA", 3))
+        assert run.scan() and run.scan()
+        assert [alert.kind for alert in run.alerts] == ["raised", "raised"]
+
+
+def test_an_alert_points_to_before_an_impact_that_is_minutes_away(mpc, run):
+    truth = impactor(np.random.default_rng(0))
+    end = encounters(truth.state[None], truth.epoch_mjd, truth.epoch_mjd + 30).mjd_tdb[0]
+    minutes = (end - truth.epoch_mjd) * 1440 - np.linspace(60, 8, 8)
+    mpc.post("A", ades_rows(observe(truth, minutes, 0.5, stations=["500"] * 8)))
+    run.scan()
+    [alert] = run.alerts
+    assert alert.pointing["time"] < alert.assessment["impact"]["time_low"] and alert.pointing["impactors"]
 
 
 def test_the_webhook_is_retried_until_it_accepts_and_its_secret_is_kept(mpc, options):
