@@ -4,7 +4,7 @@ import math
 
 from shortarc.core.astrometry.report import weighty
 from shortarc.core.dynamics.timescales import to_utc
-from shortarc.core.hazard.assessment import FLAG_THRESHOLDS, Assessment
+from shortarc.core.hazard.assessment import FLAG_THRESHOLDS, RESTS_ON_PRIOR, Assessment
 from shortarc.core.hazard.corridor import corridor_of
 from shortarc.core.hazard.scrutiny import Cautious, Trial
 
@@ -113,6 +113,8 @@ def advice(assessment: Assessment, cautious: Cautious | None = None) -> str:
         return "One bad position may be hiding an impactor: remeasure, and follow it up now."
     if assessment.impact_flag == 0 and assessment.score.neo > 0.5:
         return "No impact risk shows, but it is probably a near-Earth object: follow it up as usual."
+    if any(warning.startswith(RESTS_ON_PRIOR) for warning in assessment.warnings):
+        return "Get another position now: this figure comes from the prior more than from the data."
     if assessment.impact_flag >= 2 and not assessment.significant:
         return "Extend the arc now: it is too short for this alarm to be significant."
     return _ADVICE[assessment.impact_flag]

@@ -23,6 +23,7 @@ Verdict = Literal["ok", "earth-bound", "no-fit"]
 FLAG_THRESHOLDS = (1e-6, 1e-3, 1e-2)  # table 2 of the paper
 EARTH_BOUND_VERDICT, EARTH_BOUND_WARNING = 0.99, 0.5
 ATMOSPHERE_KM = 120.0  # a perigee under this height is a re-entry
+RESTS_ON_PRIOR = "This probability rests on the paper's density more than on the data"  # how that warning begins
 _SIGNIFICANT_MINUTES = 30.0
 _PRIOR_FACTOR = 5.0  # between two priors, from which the user is told
 
@@ -159,10 +160,7 @@ def _prior_warning(orbits: Orbits, settings: Settings) -> list[str]:
     own, other = orbits.share(orbits.hits) or 0.0, uniform.share(orbits.hits) or 0.0
     if settings.prior != "manifold" or own <= max(FLAG_THRESHOLDS[1], _PRIOR_FACTOR * other):
         return []
-    return [
-        "This probability rests on the paper's density more than on the data: "
-        f"a uniform prior gives about {other:.0e}. One more position would tell much more."
-    ]
+    return [f"{RESTS_ON_PRIOR}: a uniform prior gives about {other:.0e}. One more position would tell much more."]
 
 
 def _warnings(

@@ -11,6 +11,7 @@ from shortarc.core.errors import ArcTooLong
 from shortarc.core.hazard.picture import Picture
 from shortarc.core.pipeline import Snapshot
 from shortarc.core.ranging.arc import within_days
+from shortarc.core.wording import advice
 from tests import simulation
 from tests.support import external, measured, undebiased
 
@@ -79,6 +80,7 @@ def test_a_probability_that_rests_on_the_prior_says_so():
     truth = replace(simulation.harmless(np.random.default_rng(0), near_share=0), v_mag=17.0)
     two, three = (assess(simulation.observe(truth, np.linspace(0, 200, count), 0.3)) for count in (2, 3))
     assert any("uniform prior" in warning for warning in two.warnings)
+    assert "from the prior" in advice(two)
     assert three.impact_flag == 0
     assert not any("uniform prior" in warning for warning in three.warnings)
 
