@@ -15,6 +15,7 @@ from panel_material_ui.widgets import Button
 from tornado.websocket import WebSocketClosedError
 
 from shortarc.app.store import Store
+from shortarc.app.tidying import tidy_after
 from shortarc.app.views.alert_banner import AlertBanner
 from shortarc.app.views.charts import CHART_THEME
 from shortarc.app.views.controls import HEADER_BUTTON
@@ -95,6 +96,7 @@ def build() -> Page:
     if pn.state.curdoc and pn.state.curdoc.session_context:
         pn.state.curdoc.theme = Theme(json={"attrs": CHART_THEME})
         pn.state.curdoc.js_on_event(ConnectionLost, CustomJS(code=_DISCONNECTED))
+        tidy_after(pn.state.curdoc)
     logo = files("shortarc.assets") / "logo.svg"
     page = Page(
         title="shortarc",
