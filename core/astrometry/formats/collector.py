@@ -80,7 +80,8 @@ class Collector:
             code, self._station_used = self._given_station or (stations.NO_CODE if self._given_site else ""), True
             if not code:
                 raise BadLine("it names no station; give the MPC code (--observed-from) or the coordinates (--site)")
-        is_placeless = code in stations.ROVING or (not stations.is_listed(code) and code.replace(" ", "").isalnum())
+        is_whole = code == code.strip().upper() and code.replace(" ", "").isalnum()  # not the stump of a damaged line
+        is_placeless = code in stations.ROVING or (is_whole and not stations.is_listed(code))
         if is_placeless and self._given_site and self._given_station in ("", code):
             if self._site_code and self._site_code != code:
                 raise AmbiguousInput(

@@ -166,8 +166,9 @@ def test_given_coordinates_place_one_unlisted_station_only():
     two = f"{content}\n{LINES[2][:77]}Q0Q"
     assert ambiguity(two, site=SITE) == ("station", ("XXX", "Q0Q"))
     assert first(two, site=SITE, station="Q0Q").station == "033"
-    with pytest.raises(InputError, match="Unknown station"):  # a damaged code is not a new site
-        parse(LINES[0][:77] + "G9'", ReadOptions(site=SITE))
+    for damaged in ("G9'", "  R", "g96"):  # is not a new site
+        with pytest.raises(InputError, match="Unknown station"):
+            parse(LINES[0][:77] + damaged, ReadOptions(site=SITE))
     assert "site was not used" in parse(LINES[0], ReadOptions(site=SITE)).tracklet().warnings[0]
 
 
