@@ -5,7 +5,6 @@ from importlib.resources import files
 from typing import Any
 
 import panel as pn
-import param
 from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 from bokeh.themes import Theme
@@ -110,6 +109,6 @@ def build() -> Page:
         theme_config=_THEME,
         sx=_PAGE_STYLE,
     )
-    with param.edit_constant(page):
-        page.busy = False  # Material ties this to the server's own state, which would keep every closed page alive
+    page.param.busy.readonly = page.param.busy.constant = False
+    page.busy = False  # Material 0.16 ties this to the server's own state, which would keep every closed page alive
     return page
