@@ -49,7 +49,7 @@ class Corridor:
     def place_deg(self) -> tuple[float, float]:
         """The median latitude and longitude. Longitudes are counted from their mean, so the date line is no edge."""
         mean = np.angle(np.exp(1j * np.radians(self.longitude_deg)).mean(), deg=True)
-        longitude = wrapped_deg(mean + np.median(wrapped_deg(self.longitude_deg - mean)))
+        [longitude] = wrapped_deg(np.array([mean + np.median(wrapped_deg(self.longitude_deg - mean))]))
         return float(np.median(self.latitude_deg)), float(longitude)
 
     @property
