@@ -110,5 +110,5 @@ def build() -> Page:
         sx=_PAGE_STYLE,
     )
     page.param.busy.readonly = page.param.busy.constant = False
-    page.busy = False  # Material 0.16 ties this to the server's own state, which would keep every closed page alive
+    page.busy = False  # Material ties this to the server's own state, which would keep every closed page alive
     return page

@@ -52,7 +52,9 @@ class Database:
         self._path, self._lock = path, RLock()
         address = f"{path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}" if path else ":memory:"
         with self._explained():
-            self._connection = sqlite3.connect(address, BUSY_S, isolation_level=None, check_same_thread=False, uri=True)
+            self._connection = sqlite3.connect(
+                address, timeout=BUSY_S, isolation_level=None, check_same_thread=False, uri=True
+            )
         try:
             self._check_schema(create)
         except DatabaseError:

@@ -134,7 +134,11 @@ def coverages(card, way, count):
     print(f"The time of impact of true orbits that hit, {way} (simulated):")
     windows = run(in_the_window, IMPACTORS, count, way, impactors=True)
     given = windows[windows[:, 1] > 0, 0]
-    check(card, f"In the 95% window, leaving out {len(windows) - len(given)} with flag 0", given.mean(), len(given))
+    what = f"In the 95% window, leaving out {len(windows) - len(given)} with flag 0"
+    if way == "jeffreys":  # that prior is there for the sky; among impactors alone, nothing says what it should give
+        print(f"{what}: {given.mean():.1%} of {len(given)}")
+    else:
+        check(card, what, given.mean(), len(given))
 
 
 def main():
