@@ -1,6 +1,5 @@
 """The page: it only assembles the views around one store."""
 
-import logging
 from importlib.resources import files
 from typing import Any
 
@@ -11,7 +10,6 @@ from bokeh.themes import Theme
 from panel_material_ui.layout import Tabs
 from panel_material_ui.template.base import Page
 from panel_material_ui.widgets import Button
-from tornado.websocket import WebSocketClosedError
 
 from shortarc.app.store import Store
 from shortarc.app.tidying import tidy_after
@@ -57,14 +55,6 @@ banner.textContent = "The connection to shortarc is lost, so this page no longer
 banner.style.cssText = "position:fixed;inset:0 0 auto;z-index:9999;padding:14px;background:#b3261e;color:#fff"
 document.body.append(banner)
 """
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """A page that is closed in the middle of an update is no error, but Panel leaves its write to fail unheard."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
-
-
-logging.getLogger("asyncio").addFilter(_is_news)
 
 
 def _tabs(store: Store) -> Tabs:
