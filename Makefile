@@ -1,15 +1,17 @@
 # `make run` serves the dashboard and `make test` checks everything. Each installs what it needs into .venv first.
 PYTHON ?= python3
 BIN := .venv/bin
+# The tools' install compiles no bytecode, to save time, so each module must keep it from its first import.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint browser bench bench-all
+.PHONY: run test lint kernels chromium browser bench bench-all
 
 run: .venv/.product
 	$(BIN)/shortarc serve $(ARGS)
 
-test: lint browser
-	$(BIN)/python -c "from shortarc.app.commands.selection import compile_kernels; compile_kernels()"
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+test:
+	$(MAKE) --no-print-directory --jobs=2 browser lint kernels
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
@@ -17,11 +19,18 @@ lint: .venv/.tools
 	mkdir -p build/typing/shortarc && ln -sfn ../../../core ../../../app build/typing/shortarc/
 	$(BIN)/mypy
 
+kernels: .venv/.tools
+	$(BIN)/python -c "from shortarc.app.commands.selection import compile_kernels; compile_kernels()"
+
 # The browser tests use the system's Chromium or Chrome. Without one, Debian's is installed, or else Playwright's.
-browser: .venv/.tools
-	@command -v "$${SHORTARC_BROWSER:-chromium}" || command -v chromium-browser || command -v google-chrome \
-		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
-		|| $(BIN)/playwright install chromium
+FIND_BROWSER := command -v "$${SHORTARC_BROWSER:-chromium}" || command -v chromium-browser || command -v google-chrome
+
+chromium:
+	@$(FIND_BROWSER) || { [ "$$(id -u)" = 0 ] && apt-get update -qq \
+		&& apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core >/dev/null; } || true
+
+browser: chromium .venv/.tools
+	@{ $(FIND_BROWSER); } >/dev/null || $(BIN)/playwright install chromium
 
 bench: browser
 	$(BIN)/python -m tests.benchmarks.bench_speed
@@ -32,12 +41,14 @@ bench-all: browser
 		echo "== $$file"; $(BIN)/python -m tests.benchmarks.$$(basename $$file .py) || status=1; \
 	done; exit $$status
 
-.venv/.product: pyproject.toml
+$(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'shortarc needs Python 3.11 or later: make PYTHON=python3.11')"
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/.tools: .venv/.product
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
-	touch $@
+.venv/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	touch .venv/.product $@
