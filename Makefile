@@ -23,11 +23,13 @@ kernels: .venv/.tools
 	$(BIN)/python -c "from shortarc.app.commands.selection import compile_kernels; compile_kernels()"
 
 # The browser tests use the system's Chromium or Chrome. Without one, Debian's is installed, or else Playwright's.
-FIND_BROWSER := command -v "$${SHORTARC_BROWSER:-chromium}" || command -v chromium-browser || command -v google-chrome
+# Debian's headless shell is Chromium without its window, and runs them a little faster.
+FIND_BROWSER := command -v "$${SHORTARC_BROWSER:-chromium-headless-shell}" || command -v chromium \
+	|| command -v chromium-browser || command -v google-chrome
 
 chromium:
 	@$(FIND_BROWSER) || { [ "$$(id -u)" = 0 ] && apt-get update -qq \
-		&& apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core >/dev/null; } || true
+		&& apt-get install -y -qq --no-install-recommends chromium-headless-shell fonts-dejavu-core >/dev/null; } || true
 
 browser: chromium .venv/.tools
 	@{ $(FIND_BROWSER); } >/dev/null || $(BIN)/playwright install chromium

@@ -49,7 +49,12 @@ def server(folder, environment=None, command=SERVE, port=None, cwd=None):
 @contextmanager
 def chromium():
     """The system's Chromium or Chrome, or the one named by SHORTARC_BROWSER, or else Playwright's own."""
-    names = (os.environ.get("SHORTARC_BROWSER", "chromium"), "chromium-browser", "google-chrome")
+    names = (
+        os.environ.get("SHORTARC_BROWSER", "chromium-headless-shell"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     with sync_playwright() as playwright:
         path = next(filter(None, map(shutil.which, names)), None)
         browser = playwright.chromium.launch(executable_path=path, args=_QUIET_CHROMIUM)

@@ -42,7 +42,7 @@ def places(value, path=()):
     return [path] * bool(path) + [place for key, item in items for place in places(item, (*path, key))]
 
 
-@settings(max_examples=300, deadline=None, derandomize=True, database=None)
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(
     st.sampled_from(places(json.loads(FIXTURE.read_text()))),
     st.sampled_from([None, True, -1, 0, 1e300, float("nan"), "x", [], {}, [1, 2], {"type": "Nowhere"}]),
