@@ -8,7 +8,7 @@ from importlib.metadata import version
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-from shortarc.core.astrometry.observations import Tracklet, Utc
+from shortarc.core.astrometry.observations import Tracklet, Utc, out_of_range
 from shortarc.core.errors import InputError
 from shortarc.core.settings import Settings
 
@@ -60,12 +60,9 @@ def is_case(content: str | bytes) -> bool:
 
 
 def _check_ranges(tracklet: Tracklet) -> None:
-    for number, o in enumerate(tracklet.observations, 1):
-        errors = (*(o.rms_arcsec or ()), *(o.adopted_error or ())[:2])
-        correlation = max(abs(o.correlation), abs(o.adopted_error[2]) if o.adopted_error else 0.0)
-        in_range = abs(o.dec_deg) <= 90 and correlation < 1 and 0 <= o.utc.seconds < 86_401
-        if not in_range or min(errors, default=1.0) <= 0 or not -200_000 < o.utc.day_mjd < 1_000_000:
-            raise ValueError(f"observation {number} has a value out of range")
+    for number, observation in enumerate(tracklet.observations, 1):
+        if what := out_of_range(observation):
+            raise ValueError(f"the {what} of observation {number} is out of range")
 
 
 def _decode(kind: Any, value: Any, where: str) -> Any:

@@ -1,15 +1,22 @@
 """Observations as they were reported, with the user's edits beside them and never in their place."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import NamedTuple, Self
 
-from shortarc.core.constants import DAY_S
+from shortarc.core.constants import AU_KM, DAY_S, EARTH_RADIUS_KM
 from shortarc.core.errors import InputError
 
 MJD_ZERO_DATE = date(1858, 11, 17)
 SIGMA_RANGE_ARCSEC = (1e-4, 3600.0)  # from an occultation's precision to a degree
+MAGNITUDE_RANGE = (-5.0, 35.0)  # as in ADES
+LARGEST_BIAS_ARCSEC = 1e4
+LONGEST_TIMING_S = 86_400.0  # for the random and the systematic time error, each
+HIGHEST_GROUND_KM = 1.02 * EARTH_RADIUS_KM  # from the geocentre
+SPACECRAFT_RANGE_KM = (100.0, 1_000 * AU_KM)  # likewise; station 275 reports points inside the Earth
+FASTEST_SPACECRAFT_KM_S = 1_000.0
 
 
 class Utc(NamedTuple):
@@ -81,6 +88,28 @@ class Observation:
         east, north = self.offset_arcsec
         if not (abs(east) <= high and abs(north) <= high):
             raise InputError(f"An offset must be a number of arcseconds, {high:g} at most.")
+
+
+def out_of_range(o: Observation) -> str | None:
+    """The name of a value that no reader would have accepted, if there is one."""
+    sigmas = (*(o.rms_arcsec or ()), *(o.adopted_error or ())[:2])
+    distance_km = math.hypot(*o.site.position_km)
+    if isinstance(o.site, GroundSite):
+        placed = distance_km <= HIGHEST_GROUND_KM
+    else:
+        slow = math.hypot(*(o.site.velocity_km_s or ())) <= FASTEST_SPACECRAFT_KM_S
+        placed = slow and SPACECRAFT_RANGE_KM[0] <= distance_km <= SPACECRAFT_RANGE_KM[1]
+    in_range = {
+        "time": 0 <= o.utc.seconds < DAY_S + 1 and -200_000 < o.utc.day_mjd < 1_000_000,
+        "position": 0 <= o.ra_deg <= 360 and abs(o.dec_deg) <= 90,
+        "site": placed,
+        "magnitude": o.magnitude is None or MAGNITUDE_RANGE[0] <= o.magnitude <= MAGNITUDE_RANGE[1],
+        "sigma": all(SIGMA_RANGE_ARCSEC[0] <= sigma <= SIGMA_RANGE_ARCSEC[1] for sigma in sigmas),
+        "correlation": all(abs(value) < 1 for value in (o.correlation, *(o.adopted_error or ())[2:])),
+        "time error": 0 <= (o.rms_time_s or 0) <= math.hypot(LONGEST_TIMING_S, LONGEST_TIMING_S),
+        "bias": math.hypot(*(o.adopted_bias_arcsec or ())) < LARGEST_BIAS_ARCSEC,
+    }
+    return next((name for name, holds in in_range.items() if not holds), None)
 
 
 @dataclass(frozen=True, slots=True)

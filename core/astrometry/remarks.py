@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 from urllib.parse import quote, unquote
 
-from shortarc.core.astrometry.observations import Observation
+from shortarc.core.astrometry.observations import LARGEST_BIAS_ARCSEC, Observation
 from shortarc.core.errors import InputError
 
 MARK = "shortarc/"
@@ -61,6 +61,6 @@ def restore(observation: Observation, remark: str) -> tuple[Observation, str | N
 
 def _pair(text: str) -> tuple[float, float]:
     east, north = map(float, text.split(","))
-    if not math.hypot(east, north) < 1e4:
+    if not math.hypot(east, north) < LARGEST_BIAS_ARCSEC:
         raise ValueError(text)
     return east, north

@@ -3,11 +3,12 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from shortarc.core import Case, InputError, Settings, assess, sample, summarise
+from shortarc.core.astrometry.observations import SpaceSite
+from shortarc.core.astrometry.weights import weigh
 from shortarc.core.loading import load
 from shortarc.core.samples import samples
 from tests.support import ROOT
@@ -42,20 +43,58 @@ def places(value, path=()):
     return [path] * bool(path) + [place for key, item in items for place in places(item, (*path, key))]
 
 
-@settings(max_examples=150, deadline=None, derandomize=True, database=None)
-@given(
-    st.sampled_from(places(json.loads(FIXTURE.read_text()))),
-    st.sampled_from([None, True, -1, 0, 1e300, float("nan"), "x", [], {}, [1, 2], {"type": "Nowhere"}]),
+def with_every_field():
+    """A case whose first observation is from a spacecraft and has its errors from a file, unlike its second."""
+    tracklet = sample("P10vxCt").tracklet
+    first, second, third = (replace(o, sigma_arcsec=None) for o in tracklet.observations)
+    site = SpaceSite((-4000.0, -4000.0, 2242.0), (0.3, -0.3, 0.0))
+    first = replace(first, site=site, adopted_error=(0.3, 0.3, 0.1), adopted_bias_arcsec=(0.1, 0.1))
+    second = replace(second, rms_arcsec=(0.3, 0.3), rms_time_s=0.1)
+    return Case(replace(tracklet, observations=(first, second, third))).to_json()
+
+
+def damaged(text, value):
+    """The case with `value` in each of its places in turn, but for those of the last observation."""
+    for path in places(json.loads(text)):
+        if path[:3] != ("tracklet", "observations", 2):
+            content = inner = json.loads(text)
+            for key in path[:-1]:
+                inner = inner[key]
+            inner[path[-1]] = value
+            yield path, json.dumps(content)
+
+
+@pytest.mark.parametrize(
+    "value", [1e300, -1e300, 1e9, 10**400, float("nan"), [1], {"type": "Nowhere"}], ids="{!r:.9}".format
 )
-def test_a_damaged_case_is_refused_or_can_be_weighed(path, value):
-    content = inner = json.loads(FIXTURE.read_text())
-    for key in path[:-1]:
-        inner = inner[key]
-    inner[path[-1]] = value
-    try:
-        case = Case.from_json(json.dumps(content))
-        result = summarise(assess(case.tracklet, replace(case.settings, propagator="fast"), effort=0.1))
-    except InputError as error:
-        assert len(str(error)) > 20
-    else:
-        assert json.loads(json.dumps(result, allow_nan=False))["n_observations"] in (2, 3)
+def test_a_value_that_no_field_can_have_is_refused_everywhere(value):
+    for path, text in damaged(with_every_field(), value):
+        is_distance = value == 1e9 and path[2:5] == (0, "site", "position_km")  # a spacecraft can be that far
+        if path[0] not in ("version", "written_by") and not is_distance:
+            with pytest.raises(InputError, match=r".{20}"):
+                Case.from_json(text)
+
+
+@pytest.mark.parametrize("value", [None, True, -1, 0, 1e-300, "x", [], {}, [1, 2]], ids=repr)
+def test_a_damaged_case_is_refused_or_can_be_weighed(value):
+    for path, text in damaged(with_every_field(), value):
+        try:
+            case = Case.from_json(text)
+            weights = weigh(case.tracklet, case.settings.weighting())
+        except InputError as error:
+            assert len(str(error)) > 20, path
+        else:
+            assert np.isfinite([weights.ra, weights.dec]).all(), path
+            assert (np.linalg.eigvalsh(weights.covariance_arcsec2) > 0).all(), path
+
+
+@pytest.mark.parametrize("value", [None, -1, []], ids=repr)
+def test_a_damaged_case_that_opens_gets_a_result_or_a_reason(value):
+    for path, text in damaged(FIXTURE.read_text(), value):
+        try:
+            case = Case.from_json(text)
+            result = summarise(assess(case.tracklet, case.settings, effort=0.1))
+        except InputError as error:
+            assert len(str(error)) > 20, path
+        else:
+            assert json.loads(json.dumps(result, allow_nan=False))["n_observations"] == 3, path

@@ -9,7 +9,13 @@ from shortarc.core.astrometry.catalogues import catalogue_name
 from shortarc.core.astrometry.formats import times, values
 from shortarc.core.astrometry.formats.collector import UNNAMED, BadLine, Collector, Names
 from shortarc.core.astrometry.formats.columns import ARCSEC_PER, DEGREES_PER, NAME_FIELDS, SIGMA_FIELDS, Header
-from shortarc.core.astrometry.observations import GroundSite, Observation, SpaceSite
+from shortarc.core.astrometry.observations import (
+    HIGHEST_GROUND_KM,
+    LONGEST_TIMING_S,
+    GroundSite,
+    Observation,
+    SpaceSite,
+)
 from shortarc.core.astrometry.options import AmbiguousInput
 from shortarc.core.constants import EARTH_RADIUS_KM
 from shortarc.core.errors import InputError
@@ -17,7 +23,6 @@ from shortarc.core.errors import InputError
 ABSENT = frozenset({"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "none", "null", "\\n"})
 FREE_TEXT = frozenset({*NAME_FIELDS, "id", "remarks"})
 LONGEST_VALUE = 60  # of any other cell: patterns would labour over a very long one
-LONGEST_TIMING_S = 86_400.0
 
 Cells = dict[str, str]  # by field; an absent value has no key
 Row = tuple[int, Sequence[str]]
@@ -246,7 +251,7 @@ def _given_site(cells: Cells) -> GroundSite | SpaceSite:
         velocity = [values.number(cells.get(f"vel{a}", ""), f"observer's vel{a}") for a in "123" if has_velocity]
         return values.space_site(position, velocity or None, in_au=system == "ICRF_AU")
     if system == "ITRF":
-        if not 0.99 < math.hypot(*position[1:]) / EARTH_RADIUS_KM < 1.02:
+        if not 0.99 * EARTH_RADIUS_KM < math.hypot(*position[1:]) < HIGHEST_GROUND_KM:
             raise BadLine("the observer's ITRF position is not on the Earth")
         return stations.cylindrical_site(*position)
     if system != "WGS84":

@@ -4,11 +4,15 @@ import math
 import re
 
 from shortarc.core.astrometry.formats.collector import BadLine
-from shortarc.core.astrometry.observations import SIGMA_RANGE_ARCSEC, SpaceSite
+from shortarc.core.astrometry.observations import (
+    FASTEST_SPACECRAFT_KM_S,
+    MAGNITUDE_RANGE,
+    SIGMA_RANGE_ARCSEC,
+    SPACECRAFT_RANGE_KM,
+    SpaceSite,
+)
 from shortarc.core.constants import AU_KM, DAY_S
 
-MAGNITUDE_RANGE = (-5.0, 35.0)  # as in ADES
-SPACECRAFT_RANGE_KM = (100.0, 1_000 * AU_KM)  # from the geocentre; station 275 reports points inside the Earth
 _SEXAGESIMAL = re.compile(
     r"""([+-]?)\ *(\d{1,3}) (?:\ *[hd°º:]\ *|\ +) (\d{1,2}(?:[.,]\d*)?)
         (?: (?:\ *[m'′’:]\ *|\ +) (\d{1,2}(?:[.,]\d*)?) )? \ *(?:[ms'′’"″”]|'')? \ *([NS])?""",
@@ -104,6 +108,6 @@ def space_site(position: list[float], velocity: list[float] | None, *, in_au: bo
     if velocity is None:
         return SpaceSite((x, y, z))
     vx, vy, vz = (value * (AU_KM / DAY_S if in_au else 1.0) for value in velocity)
-    if math.hypot(vx, vy, vz) > 1_000:
+    if math.hypot(vx, vy, vz) > FASTEST_SPACECRAFT_KM_S:
         raise BadLine(f"no spacecraft moves at {math.hypot(vx, vy, vz):g} km/s; check the unit")
     return SpaceSite((x, y, z), (vx, vy, vz))
