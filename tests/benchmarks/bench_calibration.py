@@ -103,8 +103,8 @@ def in_the_window(assessment, state, rng, way):
     return (corridor is not None and corridor.window_mjd[0] <= true <= corridor.window_mjd[2], corridor is not None)
 
 
-def run(trial, names, count, way, *, impactors):
-    rng, results = np.random.default_rng(SEED), []
+def run(trial, names, count, way, seed, *, impactors):
+    rng, results = np.random.default_rng(seed), []
     for name in names:
         case = sample(name)
         assessment = assess(
@@ -121,9 +121,9 @@ def check(card, what, share, count):
     card.check(what, f"{share:.1%} of {count}", ACCEPTED[0] <= share <= ACCEPTED[1], "92 to 98%")
 
 
-def coverages(card, way, count):
+def coverages(card, way, count, seed):
     print(f"The sky three hours after the last observation, {way} (simulated):")
-    sky = run(on_the_sky, EVERY, count, way, impactors=False)
+    sky = run(on_the_sky, EVERY, count, way, seed, impactors=False)
     held, either, caught, claimed = sky.mean(axis=0)
     if way == "afresh":
         print(f"In the 95% circle for all orbits alone: {held:.1%} of {len(sky)}")
@@ -132,7 +132,7 @@ def coverages(card, way, count):
         check(card, "In the 95% circle for all orbits", held, len(sky))
     print(f"Mosaics for all orbits claimed {claimed:.1%} and caught {caught:.1%}.")
     print(f"The time of impact of true orbits that hit, {way} (simulated):")
-    windows = run(in_the_window, IMPACTORS, count, way, impactors=True)
+    windows = run(in_the_window, IMPACTORS, count, way, seed, impactors=True)
     given = windows[windows[:, 1] > 0, 0]
     what = f"In the 95% window, leaving out {len(windows) - len(given)} with flag 0"
     if way == "jeffreys":  # that prior is there for the sky; among impactors alone, nothing says what it should give
@@ -144,10 +144,11 @@ def coverages(card, way, count):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--truths", type=int, default=TRUTHS)
+    parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--way", choices=WAYS, help="default: all three")
     arguments, card = parser.parse_args(), Scorecard()
     for way in [arguments.way] if arguments.way else WAYS:
-        coverages(card, way, arguments.truths)
+        coverages(card, way, arguments.truths, arguments.seed)
     return card.status
 
 
