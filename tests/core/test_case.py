@@ -14,6 +14,7 @@ from shortarc.core.samples import samples
 from tests.support import ROOT
 
 FIXTURE = ROOT / "tests" / "fixtures" / "case-v1.shortarc.json"
+WRONG_VALUES = [None, True, -1, 0, 1e-300, "x", [], {}, [1, 2]]
 
 
 @pytest.mark.parametrize("name", samples())
@@ -60,8 +61,9 @@ def damaged(text, value):
             content = inner = json.loads(text)
             for key in path[:-1]:
                 inner = inner[key]
-            inner[path[-1]] = value
-            yield path, json.dumps(content)
+            if inner[path[-1]] is not value:
+                inner[path[-1]] = value
+                yield path, json.dumps(content)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_a_value_that_no_field_can_have_is_refused_everywhere(value):
                 Case.from_json(text)
 
 
-@pytest.mark.parametrize("value", [None, True, -1, 0, 1e-300, "x", [], {}, [1, 2]], ids=repr)
+@pytest.mark.parametrize("value", WRONG_VALUES, ids=repr)
 def test_a_damaged_case_is_refused_or_can_be_weighed(value):
     for path, text in damaged(with_every_field(), value):
         try:
@@ -88,7 +90,7 @@ def test_a_damaged_case_is_refused_or_can_be_weighed(value):
             assert (np.linalg.eigvalsh(weights.covariance_arcsec2) > 0).all(), path
 
 
-@pytest.mark.parametrize("value", [None, -1, []], ids=repr)
+@pytest.mark.parametrize("value", WRONG_VALUES, ids=repr)
 def test_a_damaged_case_that_opens_gets_a_result_or_a_reason(value):
     for path, text in damaged(FIXTURE.read_text(), value):
         try:
